@@ -9,6 +9,8 @@ from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from exactqsv import bases, fields
+from exactqsv.applications.polynomial import Polynomial
+from exactqsv.applications.weights import derivative_weights, interpolate, quadrature_weights
 from exactqsv.bases.node_families import nodes
 from exactqsv.errors import (
     AccuracyWarning,
@@ -18,14 +20,13 @@ from exactqsv.errors import (
     PrecisionError,
     SingularMatrixError,
 )
-from exactqsv.io.results import load
+from exactqsv.io.stored.results import load
 from exactqsv.limiting import limits
-from exactqsv.matrices.applications import derivative_weights, interpolate, quadrature_weights
 from exactqsv.matrices.compressed import CompressedInverse
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.matrices.displacement import displacement, from_dense
-from exactqsv.matrices.polynomial import Polynomial
 from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.moved import forward_old_modules as _forward_old_modules
 from exactqsv.results.result import Result
 
 __all__ = [
@@ -52,6 +53,8 @@ __all__ = [
     "vandermonde",
     "vandermonde_like",
 ]
+
+_forward_old_modules()
 
 
 def __getattr__(name: str) -> _ModuleType:

@@ -14,10 +14,10 @@ from flint import fmpq
 
 from exactqsv.errors import brief
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.intake import scalar
 from exactqsv.fields.rational import RationalField
-from exactqsv.fields.scalars import Scalar
 from exactqsv.proofs.outcomes import ClaimError
+from exactqsv.scalars.intake import scalar
+from exactqsv.scalars.scalar import Scalar
 
 
 class Number:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from exactqsv.fields.contract import Element, Field
-from exactqsv.fields.scalars import is_sympy
+from exactqsv.scalars.scalar import is_sympy
 
 LONG = "longer expressions, such as pivots"
 

@@ -11,8 +11,8 @@ import sympy
 from reference import FAMILIES, distinct, exact, random_case, random_generators
 
 import exactqsv as qsv
-from exactqsv.fields.rounding import enclose
-from exactqsv.fields.scalars import arb_precision
+from exactqsv.scalars.rounding import enclose
+from exactqsv.scalars.scalar import arb_precision
 
 # What these small cases lose in a narrow format is beside the point here. Accuracy has tests of its own.
 pytestmark = pytest.mark.filterwarnings("ignore::exactqsv.AccuracyWarning")

@@ -14,10 +14,10 @@ from exactqsv.bases.families import Generators, Recurrence, Semiseparable
 from exactqsv.bases.normal_form import dense_m, times_linear
 from exactqsv.errors import InputError, brief, choose
 from exactqsv.fields.contract import Array, Field, first_zero
-from exactqsv.fields.intake import Table, table
 from exactqsv.fields.selection import field_for
 from exactqsv.limiting import require, require_memory
 from exactqsv.results.result import Result, as_table
+from exactqsv.scalars.intake import Table, table
 
 FieldSpec = str | Field | None
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from exactqsv.errors import InputError
-from exactqsv.fields.intake import Table, is_sequence, joined, scalars, table, vector
-from exactqsv.fields.scalars import is_sympy
+from exactqsv.scalars.intake import Table, is_sequence, joined, scalars, table, vector
+from exactqsv.scalars.scalar import is_sympy
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from exactqsv.bases.families import OrderM, Quasiseparable
 from exactqsv.bases.rank import rank_factors, threshold
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Element, Field, first_zero
-from exactqsv.fields.intake import Table, is_sequence, table, vector
-from exactqsv.fields.scalars import is_sympy
 from exactqsv.fields.selection import field_for
+from exactqsv.scalars.intake import Table, is_sequence, table, vector
+from exactqsv.scalars.scalar import is_sympy
 
 
 def general(tau: Any, a: Any, *, q0: Any = 1, field: FieldSpec = None, tolerance: Any = None) -> Basis:

@@ -16,8 +16,8 @@ from exactqsv.bases.basis import NAMED, Basis
 from exactqsv.bases.families import WellFree
 from exactqsv.bases.recurrences import derived, exact_parameters, szego, three_term
 from exactqsv.errors import InputError, brief
-from exactqsv.fields.intake import EXACT, Kind, Table, scalar, table
-from exactqsv.fields.scalars import alike, surd, to_sympy
+from exactqsv.scalars.intake import EXACT, Kind, Table, scalar, table
+from exactqsv.scalars.scalar import alike, surd, to_sympy
 
 Terms = Callable[[Any], tuple[Any, Any, Any]]  # k ↦ (αₖ, γₖ, δₖ) of Qₖ = (αₖx − δₖ)Qₖ₋₁ − γₖQₖ₋₂
 HALF = fmpq(1, 2)

@@ -11,11 +11,11 @@ from typing import Any
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from exactqsv.errors import InputError, PrecisionError, brief, choose
-from exactqsv.fields.gaussian import Gaussian, parts
-from exactqsv.fields.intake import scalar, scalars, vector
-from exactqsv.fields.rounding import approximate, enclose
-from exactqsv.fields.scalars import Irrational, Scalar, alike, arb_precision, to_sympy
 from exactqsv.limiting import require
+from exactqsv.scalars.gaussian import Gaussian, parts
+from exactqsv.scalars.intake import scalar, scalars, vector
+from exactqsv.scalars.rounding import approximate, enclose
+from exactqsv.scalars.scalar import Irrational, Scalar, alike, arb_precision, to_sympy
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Cosine(Irrational):
         return arb.cos_pi_fmpq(self.angle)
 
     def expression(self) -> Any:
-        from exactqsv.fields.enclosure import cosine
+        from exactqsv.scalars.enclosure import cosine
 
         return cosine(self.angle)
 

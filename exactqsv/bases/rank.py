@@ -7,8 +7,8 @@ import numpy as np
 
 from exactqsv.errors import InputError, PrecisionError, brief
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.intake import scalar
-from exactqsv.fields.rounding import log2_magnitude
+from exactqsv.scalars.intake import scalar
+from exactqsv.scalars.rounding import log2_magnitude
 
 
 def threshold(K: Field, tolerance: Any, A: Array) -> float | None:

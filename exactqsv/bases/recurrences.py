@@ -14,8 +14,8 @@ from exactqsv.bases.basis import Basis, from_coefficients
 from exactqsv.bases.coefficients import Coefficient, coefficient, order_of
 from exactqsv.bases.families import OrderM, Quasiseparable, Recurrence, Semiseparable, WellFree
 from exactqsv.errors import InputError, brief
-from exactqsv.fields.intake import Kind, Rank, Table, scalar, scalars, table
-from exactqsv.fields.scalars import Scalar, alike, is_rational, surd, to_sympy
+from exactqsv.scalars.intake import Category, Kind, Table, scalar, scalars, table
+from exactqsv.scalars.scalar import Scalar, alike, is_rational, surd, to_sympy
 
 
 def quasiseparable(alpha: Any, beta: Any, gamma: Any, delta: Any, theta: Any, *, q0: Any = 1) -> Basis:
@@ -99,7 +99,7 @@ def derived(rows: Any, kind: Kind) -> list[Table]:
     Irrationals that we introduce do not make floating input symbolic.
     """
     values = np.frompyfunc(scalar, 1, 1)(rows)
-    kind |= Kind(Rank.RATIONAL if all(map(is_rational, values.flat)) else Rank.DERIVED)
+    kind |= Kind(Category.RATIONAL if all(map(is_rational, values.flat)) else Category.DERIVED)
     return [Table(column, kind) for column in values.T]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from exactqsv.applications.weights import derivative_weights, quadrature_weights
 from exactqsv.cli.options import (
     DIGITS,
     FILES,
@@ -22,8 +23,7 @@ from exactqsv.cli.output import Output
 from exactqsv.cli.terminal import interruptible
 from exactqsv.errors import InputError
 from exactqsv.io.formats import Results
-from exactqsv.io.problems import Problem
-from exactqsv.matrices.applications import derivative_weights, quadrature_weights
+from exactqsv.io.stored.problems import Problem
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 
 Job = Callable[[Flags], Results]

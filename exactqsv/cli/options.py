@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from exactqsv.errors import InputError, brief, choose
-from exactqsv.io.cells import Reading, Source
 from exactqsv.io.formats import SUFFIXES
-from exactqsv.io.problems import KEYS, Given, Problem, assemble, family_of, problem_keys
-from exactqsv.io.settings import integer
+from exactqsv.io.reading.cells import Reading, Source
+from exactqsv.io.stored.problems import KEYS, Given, Problem, assemble, family_of, problem_keys
+from exactqsv.io.stored.settings import integer
 
 Flags = dict[str, Any]
 _SYNONYMS = {

@@ -30,7 +30,7 @@ INTERRUPTED, CLOSED_PIPE = 130, 141  # what a shell reports for SIGINT and SIGPI
 
 def _set_limits(context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> None:
     for setting in settings:
-        from exactqsv.io.settings import integer
+        from exactqsv.io.stored.settings import integer
 
         try:
             name, equals, text = setting.partition("=")

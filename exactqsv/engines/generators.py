@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactqsv.bases.normal_form import NormalForm
-from exactqsv.engines.integer_rows import IntegerGenerators, assembled
-from exactqsv.engines.problem import runner_for
-from exactqsv.engines.stream import Blocks, Stream
+from exactqsv.engines.rational.integer_rows import IntegerGenerators, assembled
 from exactqsv.fields.contract import Array, Element, Field
 from exactqsv.kernels.assembly import inverse_rows
+from exactqsv.problem import runner_for
 from exactqsv.results.storage import Storage
+from exactqsv.runners.stream import Blocks, Stream
 
 
 @dataclass(frozen=True)

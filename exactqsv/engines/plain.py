@@ -8,12 +8,12 @@ from operator import mul
 import numpy as np
 
 from exactqsv.engines import planning
-from exactqsv.engines.problem import Options, Problem
-from exactqsv.engines.stream import Blocks
 from exactqsv.fields.contract import Array
 from exactqsv.kernels import bjorck_pereyra, traub
 from exactqsv.kernels.traub import Nodes
+from exactqsv.problem import Options, Problem
 from exactqsv.progress import report
+from exactqsv.runners.stream import Blocks
 
 
 def traub_inverse(problem: Problem, options: Options) -> Blocks:

@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from exactqsv.bases.normal_form import NormalForm
-from exactqsv.engines.problem import Problem
 from exactqsv.errors import InputError, PrecisionError
 from exactqsv.fields.contract import Array, Element, Field, first_zero
 from exactqsv.fields.machine import MachineField
-from exactqsv.fields.rounding import approximate, log2_magnitude, to_machine
-from exactqsv.fields.scalars import dyadic
+from exactqsv.problem import Problem
+from exactqsv.scalars.rounding import approximate, log2_magnitude, to_machine
+from exactqsv.scalars.scalar import dyadic
 
 
 def rough(K: Field, elements: Array, exponent: int = 0) -> Array:

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from exactqsv.engines.factored import Factored
+from exactqsv.engines.elimination import Factored
 from exactqsv.engines.planning import rough
-from exactqsv.engines.problem import COMPILED_FROM, Problem
-from exactqsv.engines.runner import Runner
 from exactqsv.fields.contract import Array
 from exactqsv.fields.selection import field
+from exactqsv.problem import COMPILED_FROM, Problem
+from exactqsv.runners.runner import Runner
 
 
 def refined_solution(
@@ -47,7 +47,7 @@ def _corrected(y: Array, errors: Array) -> Array:
 def _finer(problem: Problem) -> Runner:
     if problem.n < COMPILED_FROM:
         return _MultiprecisionRunner(problem.K)
-    from exactqsv.engines.compiled import PairRunner, WideningRunner
+    from exactqsv.runners.numba.compiler import PairRunner, WideningRunner
 
     return PairRunner(problem.K) if problem.K.dtype == np.float64 else WideningRunner(problem.K)
 

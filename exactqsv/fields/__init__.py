@@ -2,7 +2,7 @@
 
 from exactqsv.fields.conformance import check_conformance
 from exactqsv.fields.contract import Field
-from exactqsv.fields.gaussian import Gaussian
 from exactqsv.fields.selection import field
+from exactqsv.scalars.gaussian import Gaussian
 
 __all__ = ["Field", "Gaussian", "check_conformance", "field"]

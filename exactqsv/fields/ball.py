@@ -7,8 +7,8 @@ from flint import acb, acb_mat, arb, arb_mat
 
 from exactqsv.errors import PrecisionError, brief
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.rounding import enclose
-from exactqsv.fields.scalars import Scalar, arb_precision, is_rational, midpoint
+from exactqsv.scalars.rounding import enclose
+from exactqsv.scalars.scalar import Scalar, arb_precision, is_rational, midpoint
 
 
 class BallField(Field):

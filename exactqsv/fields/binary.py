@@ -10,11 +10,11 @@ from flint import fmpq
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.binary_numbers import Complex, Directed, Real, Stochastic, rounding_context
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.gaussian import gaussian, parts
 from exactqsv.fields.mpfr import dyadics
 from exactqsv.fields.multiprecision import mpmath_number
-from exactqsv.fields.rounding import approximate
-from exactqsv.fields.scalars import Scalar, dyadic
+from exactqsv.scalars.gaussian import gaussian, parts
+from exactqsv.scalars.rounding import approximate
+from exactqsv.scalars.scalar import Scalar, dyadic
 
 
 class BinaryField(Field):

@@ -11,10 +11,10 @@ from flint import acb, arb, fmpq
 
 from exactqsv.errors import InputError, PrecisionError, brief
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.gaussian import gaussian, parts
-from exactqsv.fields.rounding import enclose
-from exactqsv.fields.scalars import Scalar, arb_precision, dyadic, is_rational, midpoint
 from exactqsv.fields.selection import field as named_field
+from exactqsv.scalars.gaussian import gaussian, parts
+from exactqsv.scalars.rounding import enclose
+from exactqsv.scalars.scalar import Scalar, arb_precision, dyadic, is_rational, midpoint
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from exactqsv.fields.intake import scalar
-from exactqsv.fields.scalars import Scalar
+from exactqsv.scalars.intake import scalar
+from exactqsv.scalars.scalar import Scalar
 
 Element: TypeAlias = Any
 Array: TypeAlias = NDArray[Any]

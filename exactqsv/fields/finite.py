@@ -8,10 +8,10 @@ from flint import fmpq, fmpz, fmpz_mod_ctx, fmpz_mod_mat, nmod, nmod_mat
 
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.gaussian import Gaussian
 from exactqsv.fields.rational import not_rational
-from exactqsv.fields.scalars import Scalar
 from exactqsv.limiting import require
+from exactqsv.scalars.gaussian import Gaussian
+from exactqsv.scalars.scalar import Scalar
 
 
 class PrimeField(Field):

@@ -9,10 +9,10 @@ from flint import fmpq
 
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.gaussian import parts
-from exactqsv.fields.intake import scalar
-from exactqsv.fields.rounding import approximate, to_machine
-from exactqsv.fields.scalars import Irrational, Scalar
+from exactqsv.scalars.gaussian import parts
+from exactqsv.scalars.intake import scalar
+from exactqsv.scalars.rounding import approximate, to_machine
+from exactqsv.scalars.scalar import Irrational, Scalar
 
 
 def any_complex(inputs: Iterable[Array], field: str) -> bool:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.gaussian import gaussian, parts
-from exactqsv.fields.rounding import approximate, nearest
-from exactqsv.fields.scalars import Scalar, dyadic
+from exactqsv.scalars.gaussian import gaussian, parts
+from exactqsv.scalars.rounding import approximate, nearest
+from exactqsv.scalars.scalar import Scalar, dyadic
 
 
 class MultiprecisionField(Field):

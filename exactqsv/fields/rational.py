@@ -7,8 +7,8 @@ from flint import acb, arb, fmpq, fmpq_mat
 
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.gaussian import Gaussian, Rational, gaussian, parts, to_fraction
-from exactqsv.fields.scalars import Scalar, is_rational
+from exactqsv.scalars.gaussian import Gaussian, Rational, gaussian, parts, to_fraction
+from exactqsv.scalars.scalar import Scalar, is_rational
 
 
 class RationalField(Field):

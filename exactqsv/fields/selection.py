@@ -8,12 +8,12 @@ from exactqsv.errors import InputError, brief, choose
 from exactqsv.fields.ball import BallField
 from exactqsv.fields.contract import Field
 from exactqsv.fields.finite import PrimeField
-from exactqsv.fields.grammar import parse
-from exactqsv.fields.intake import Kind, Rank, Table, joined
 from exactqsv.fields.machine import MachineField
 from exactqsv.fields.multiprecision import MpmathField
 from exactqsv.fields.rational import RationalField
 from exactqsv.limiting import require
+from exactqsv.scalars.grammar import parse
+from exactqsv.scalars.intake import Category, Kind, Table, joined
 
 NAMES = ("rational", "symbolic", "gf", "mp", "ball", "float64", "float32", "float16", "bfloat16", "binary")
 MODES = ("nearest", "zero", "up", "down", "stochastic")
@@ -45,7 +45,7 @@ def field(spec: str | Field) -> Field:
         return _binary(name, options)
     _no_more(name, options)
     if name == "symbolic":
-        from exactqsv.fields.symbolic import SymbolicField
+        from exactqsv.fields.symbolic.field import SymbolicField
 
         return SymbolicField()
     return RationalField()
@@ -121,14 +121,14 @@ def _no_more(name: str, options: list[str]) -> None:
 def inferred(kind: Kind) -> Field:
     """Return the field for input of this kind, when the user names none."""
     names = {
-        Rank.RATIONAL: "rational",
-        Rank.DERIVED: "symbolic",
-        Rank.FLOAT: "float64",
-        Rank.MP: f"mp:{kind.bits}",
-        Rank.BALL: f"ball:{kind.bits}",
-        Rank.SYMBOLIC: "symbolic",
+        Category.RATIONAL: "rational",
+        Category.DERIVED: "symbolic",
+        Category.FLOAT: "float64",
+        Category.MP: f"mp:{kind.bits}",
+        Category.BALL: f"ball:{kind.bits}",
+        Category.SYMBOLIC: "symbolic",
     }
-    return PrimeField(kind.modulus) if kind.modulus else field(names[kind.rank])
+    return PrimeField(kind.modulus) if kind.modulus else field(names[kind.category])
 
 
 def field_for(spec: str | Field | None, *tables: Table) -> Field:

@@ -9,8 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from exactqsv.errors import InputError, brief
-from exactqsv.io import notations
-from exactqsv.io.results import NUMBERS, json_text
+from exactqsv.io.stored.results import NUMBERS, json_text
+from exactqsv.io.writing import notations
 from exactqsv.results.result import Result
 
 Results = Mapping[str, Result]  # one result, or P, L and U

@@ -18,18 +18,18 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from exactqsv.engines import methods
-from exactqsv.engines.methods import Solver
-from exactqsv.engines.problem import Options, Problem
+from exactqsv.engines import choice as methods
+from exactqsv.engines.choice import Solver
 from exactqsv.errors import AccuracyWarning, PrecisionError, SingularMatrixError
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.intake import FLOATING, Table
-from exactqsv.fields.rounding import log2_magnitude
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.operator import Operator
+from exactqsv.problem import Options, Problem
 from exactqsv.results.result import Result
 from exactqsv.results.storage import Storage
+from exactqsv.scalars.intake import FLOATING, Table
+from exactqsv.scalars.rounding import log2_magnitude
 
 CONFIRMED_UP_TO = 400
 _MARGIN = 10  # bits by which a lucky residual may flatter the estimate

@@ -9,12 +9,12 @@ from typing import Any
 from flint import arb
 
 from exactqsv.errors import InputError, PrecisionError, SingularMatrixError, brief
-from exactqsv.fields.intake import Rank, joined
-from exactqsv.fields.rounding import enclose
-from exactqsv.fields.scalars import arb_precision
 from exactqsv.limiting import limit, require
 from exactqsv.matrices.definition import Definition
 from exactqsv.results.result import Result
+from exactqsv.scalars.intake import Category, joined
+from exactqsv.scalars.rounding import enclose
+from exactqsv.scalars.scalar import arb_precision
 
 _SYMBOLIC_UP_TO = 8  # the size up to which an exact test of singularity is quick, even with irrationals
 
@@ -70,8 +70,8 @@ def _accuracy(result: Result) -> float:
 
 def _refuse_singular(matrix_in: Callable[[str], Any], definition: Definition) -> bool:
     """Raise an error if exact arithmetic finds the matrix singular. Return whether it could decide."""
-    rank = joined(table.kind for table in definition.tables).rank
-    for field in ("rational", "symbolic")[: 1 + (definition.n <= _SYMBOLIC_UP_TO and rank != Rank.BALL)]:
+    rank = joined(table.kind for table in definition.tables).category
+    for field in ("rational", "symbolic")[: 1 + (definition.n <= _SYMBOLIC_UP_TO and rank != Category.BALL)]:
         try:
             determinant = matrix_in(field).det()
         except SingularMatrixError:

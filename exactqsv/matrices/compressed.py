@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from exactqsv.bases.normal_form import NormalForm
-from exactqsv.engines import exact
-from exactqsv.engines.factored import entry_bytes
+from exactqsv.engines.elimination import entry_bytes
 from exactqsv.engines.generators import InverseGenerators
+from exactqsv.engines.rational import exact
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.intake import Table
 from exactqsv.fields.machine import any_complex
 from exactqsv.fields.rational import RationalField
 from exactqsv.fields.selection import field_for
@@ -18,6 +17,7 @@ from exactqsv.limiting import require_memory
 from exactqsv.matrices.operator import Operator, fits_any_field
 from exactqsv.results.result import Result, needs_wider_field
 from exactqsv.results.storage import Storage
+from exactqsv.scalars.intake import Table
 
 
 class CompressedInverse(Operator):

@@ -9,11 +9,11 @@ from flint import acb_mat, arb, fmpq
 from exactqsv.engines.planning import rough
 from exactqsv.errors import InputError, choose
 from exactqsv.fields.contract import Array
-from exactqsv.fields.gaussian import Rational, parts, to_float, to_fraction
-from exactqsv.fields.rounding import approximate, log2_magnitude
-from exactqsv.fields.scalars import arb_precision, dyadic, is_rational, midpoint, surd, to_sympy
 from exactqsv.fields.selection import field
 from exactqsv.results.result import Result
+from exactqsv.scalars.gaussian import Rational, parts, to_float, to_fraction
+from exactqsv.scalars.rounding import approximate, log2_magnitude
+from exactqsv.scalars.scalar import arb_precision, dyadic, is_rational, midpoint, surd, to_sympy
 
 
 def condition_number(matrix: Any, norm: Any) -> Any:

@@ -8,10 +8,10 @@ from exactqsv.bases import node_families
 from exactqsv.bases.basis import FieldSpec, as_basis
 from exactqsv.errors import InputError, brief, choose
 from exactqsv.fields.contract import Array
-from exactqsv.fields.intake import Rank, Table, is_sequence, joined, table, vector
 from exactqsv.limiting import require
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.scalars.intake import Category, Table, is_sequence, joined, table, vector
 
 # A larger matrix is converted on first use, so that a hopeless job is refused first.
 _CHECKED_AT_ONCE = 20_000
@@ -81,9 +81,9 @@ def _checked(definition: Definition, field: FieldSpec) -> StructuredMatrix:
     matrix = StructuredMatrix(definition, field)
     if definition.n <= _CHECKED_AT_ONCE:
         tables = definition.tables
-        irrational = field is None and joined(kind for _, kind in tables).rank in (
-            Rank.DERIVED,
-            Rank.SYMBOLIC,
+        irrational = field is None and joined(kind for _, kind in tables).category in (
+            Category.DERIVED,
+            Category.SYMBOLIC,
         )
         if not irrational or any(
             getattr(a, "free_symbols", None) for values, _ in tables for a in values.flat

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from exactqsv.bases.basis import Basis, FieldSpec, from_tables
-from exactqsv.engines.problem import Problem
 from exactqsv.errors import InputError, PrecisionError, RepeatedNodesError, brief
 from exactqsv.fields.contract import Array, Field, first_zero
-from exactqsv.fields.intake import Table, scalar
-from exactqsv.fields.scalars import is_rational
 from exactqsv.fields.selection import field_for
+from exactqsv.problem import Problem
 from exactqsv.results import portable
+from exactqsv.scalars.intake import Table, scalar
+from exactqsv.scalars.scalar import is_rational
 
 
 @dataclass(frozen=True, eq=False)

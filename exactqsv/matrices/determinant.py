@@ -2,19 +2,19 @@
 
 import math
 
-from exactqsv.engines import exact
-from exactqsv.engines.factored import factor
-from exactqsv.engines.integer_rows import product
+from exactqsv.engines.elimination import factor
 from exactqsv.engines.plain import determinant_factors
-from exactqsv.engines.problem import Options, Problem
+from exactqsv.engines.rational import exact
+from exactqsv.engines.rational.integer_rows import product
 from exactqsv.errors import InputError, PrecisionError, SingularMatrixError
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.rounding import log2_magnitude
-from exactqsv.fields.scalars import dyadic
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices import accuracy
 from exactqsv.matrices.definition import Definition
+from exactqsv.problem import Options, Problem
 from exactqsv.results.result import Result, as_table
+from exactqsv.scalars.rounding import log2_magnitude
+from exactqsv.scalars.scalar import dyadic
 
 
 def determinant(definition: Definition, problem: Problem) -> Result:

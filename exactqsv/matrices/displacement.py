@@ -8,13 +8,13 @@ from exactqsv.bases.basis import FieldSpec, as_basis
 from exactqsv.bases.discovery import square
 from exactqsv.bases.normal_form import times_m
 from exactqsv.bases.rank import rank_factors, threshold
-from exactqsv.engines.problem import runner_for
 from exactqsv.errors import InputError
-from exactqsv.fields.intake import table
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices.constructors import read_nodes, vandermonde_like
 from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.problem import runner_for
 from exactqsv.results.result import Result, as_table
+from exactqsv.scalars.intake import table
 
 
 class Displacement(NamedTuple):

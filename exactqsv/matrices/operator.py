@@ -7,9 +7,9 @@ import numpy as np
 
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.intake import Table, all_real_rationals, table
 from exactqsv.results.result import Result
 from exactqsv.results.storage import Storage, only_row
+from exactqsv.scalars.intake import Table, all_real_rationals, table
 
 
 class Operator(ABC):

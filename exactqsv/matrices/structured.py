@@ -5,12 +5,11 @@ from functools import cached_property, partial
 from typing import Any
 
 from exactqsv.bases.basis import Basis, FieldSpec
-from exactqsv.engines import exact, methods
-from exactqsv.engines.factored import entry_bytes, factor
-from exactqsv.engines.problem import Options, Problem
+from exactqsv.engines import choice as methods
+from exactqsv.engines.elimination import entry_bytes, factor
+from exactqsv.engines.rational import exact
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Field
-from exactqsv.fields.intake import Table
 from exactqsv.fields.machine import any_complex
 from exactqsv.fields.rational import RationalField
 from exactqsv.fields.selection import field as named_field
@@ -23,8 +22,10 @@ from exactqsv.matrices.conditioning import condition_number
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.determinant import determinant
 from exactqsv.matrices.operator import Operator, as_matrix, columns_as_rows, fits_any_field, shaped_like
+from exactqsv.problem import Options, Problem
 from exactqsv.results.result import Result, needs_wider_field, single
 from exactqsv.results.storage import Storage
+from exactqsv.scalars.intake import Table
 
 
 class StructuredMatrix(Operator):

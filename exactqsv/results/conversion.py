@@ -12,10 +12,10 @@ from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat
 from exactqsv.errors import AccuracyWarning, InputError, brief
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.finite import PrimeField
-from exactqsv.fields.gaussian import parts, to_fraction
-from exactqsv.fields.rounding import approximate, enclose, nearest, to_machine
-from exactqsv.fields.scalars import Scalar, arb_precision, to_sympy
 from exactqsv.results.storage import Storage, Unreduced, Words
+from exactqsv.scalars.gaussian import parts, to_fraction
+from exactqsv.scalars.rounding import approximate, enclose, nearest, to_machine
+from exactqsv.scalars.scalar import Scalar, arb_precision, to_sympy
 
 
 def fraction(value: Scalar) -> Fraction:

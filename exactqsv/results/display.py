@@ -8,9 +8,9 @@ from flint import arb, fmpq
 
 from exactqsv.errors import brief
 from exactqsv.fields.contract import Element, Field
-from exactqsv.fields.gaussian import parts
-from exactqsv.fields.scalars import arb_precision, is_rational
 from exactqsv.results.storage import Storage
+from exactqsv.scalars.gaussian import parts
+from exactqsv.scalars.scalar import arb_precision, is_rational
 
 _EDGE = 5  # rows and columns kept at each end of a large matrix
 _WIDTH = 44  # characters kept of a long entry

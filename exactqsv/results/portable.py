@@ -6,8 +6,8 @@ import numpy as np
 from flint import acb, arb
 
 from exactqsv.fields.contract import Field
-from exactqsv.fields.scalars import Scalar, arb_precision
 from exactqsv.results.storage import Storage
+from exactqsv.scalars.scalar import Scalar, arb_precision
 
 
 class Ball(NamedTuple):

@@ -7,14 +7,14 @@ import numpy as np
 
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.intake import EXACT, FLOATING, SYMBOLIC, Kind, Rank, Table, scalars, table
 from exactqsv.fields.machine import MachineField
 from exactqsv.fields.rational import RationalField
-from exactqsv.fields.scalars import is_rational
 from exactqsv.fields.selection import field_for
 from exactqsv.progress import report
 from exactqsv.results import conversion, display, portable
 from exactqsv.results.storage import Storage
+from exactqsv.scalars.intake import EXACT, FLOATING, SYMBOLIC, Category, Kind, Table, scalars, table
+from exactqsv.scalars.scalar import is_rational
 
 
 class Result:
@@ -141,14 +141,14 @@ def as_table(K: Field, elements: Array) -> Table:
         return Table(elements.astype(np.result_type(elements, float)), FLOATING)
     values = K.exported(elements)
     if K.characteristic:
-        return Table(values, Kind(Rank.MODULAR, modulus=K.characteristic))
+        return Table(values, Kind(Category.MODULAR, modulus=K.characteristic))
     if K.precision is None:
         return Table(values, EXACT if all(map(is_rational, values.flat)) else SYMBOLIC)
     if any(isinstance(value, float | complex) for value in values.flat):
         raise InputError(
             "the result has overflowed, and holds entries that are not finite; use a field such as mp:53"
         )
-    return Table(values, Kind(Rank.BALL if K.rigorous else Rank.MP, K.precision))
+    return Table(values, Kind(Category.BALL if K.rigorous else Category.MP, K.precision))
 
 
 def _unpickle(field: Field, packed: Any) -> Result:
@@ -166,8 +166,8 @@ def single(value: Any) -> Result:
 def needs_wider_field(K: Field, given: Table) -> bool:
     """Return whether K cannot hold the table, though the field inferred from both can."""
     if isinstance(K, RationalField):
-        return given.kind.rank not in (Rank.RATIONAL, Rank.FLOAT, Rank.MP)
-    return given.kind.rank == Rank.SYMBOLIC and any(
+        return given.kind.category not in (Category.RATIONAL, Category.FLOAT, Category.MP)
+    return given.kind.category == Category.SYMBOLIC and any(
         getattr(a, "free_symbols", None) for a in given.values.flat
     )
 

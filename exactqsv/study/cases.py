@@ -8,14 +8,14 @@ from itertools import product
 from typing import Any, TypeAlias
 
 from exactqsv.bases.node_families import nodes
-from exactqsv.engines.problem import Options
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.intake import Table
 from exactqsv.fields.selection import field
 from exactqsv.limiting import require, require_memory
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.problem import Options
+from exactqsv.scalars.intake import Table
 from exactqsv.study import inputs
 from exactqsv.study.methods import Answer, Method
 from exactqsv.study.norms import resolution

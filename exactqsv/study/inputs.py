@@ -10,11 +10,11 @@ from exactqsv import bases
 from exactqsv.bases.basis import Basis, from_tables
 from exactqsv.engines.planning import leja, spread_out
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.gaussian import parts
-from exactqsv.fields.intake import Table, table
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices.definition import Definition
 from exactqsv.results.result import as_table
+from exactqsv.scalars.gaussian import parts
+from exactqsv.scalars.intake import Table, table
 
 ORDERS = ("auto", "given", "sorted", "leja", "random")
 RIGHT_HAND_SIDES = ("random", "alternating", "ones")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from flint import arb
 
-from exactqsv.fields.scalars import arb_precision
+from exactqsv.scalars.scalar import arb_precision
 from exactqsv.study.cases import Case, Rounded, Row
 from exactqsv.study.methods import NoAnswer
 from exactqsv.study.norms import (

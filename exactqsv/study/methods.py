@@ -13,20 +13,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactqsv.engines import methods
+from exactqsv.engines import choice as methods
 from exactqsv.engines.planning import rough
-from exactqsv.engines.problem import Options
 from exactqsv.errors import InputError, LimitError, PrecisionError, SingularMatrixError, brief
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.intake import Table, table
 from exactqsv.fields.machine import MachineField
 from exactqsv.fields.rational import RationalField
-from exactqsv.fields.rounding import approximate
 from exactqsv.fields.selection import field_for
-from exactqsv.io.text import read_bytes
+from exactqsv.io.reading.text import read_bytes
 from exactqsv.matrices.operator import columns_as_rows
 from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.problem import Options
 from exactqsv.results.result import Result
+from exactqsv.scalars.intake import Table, table
+from exactqsv.scalars.rounding import approximate
 from exactqsv.study.norms import resolution
 
 NAMES = (*methods.METHODS, "lapack")

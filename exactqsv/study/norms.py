@@ -13,7 +13,7 @@ from flint import acb, acb_mat, arb, arb_mat
 
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.mpfr import dyadics
-from exactqsv.fields.rounding import enclose
+from exactqsv.scalars.rounding import enclose
 
 Matrix: TypeAlias = Any  # arb_mat or acb_mat
 Size: TypeAlias = float | Decimal  # a Decimal only where a float would overflow or underflow

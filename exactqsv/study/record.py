@@ -13,16 +13,16 @@ from pathlib import Path
 from typing import Any
 
 from exactqsv.errors import InputError
-from exactqsv.fields.gaussian import parts
-from exactqsv.fields.intake import Table, scalars
-from exactqsv.fields.rounding import approximate, nearest
-from exactqsv.io.settings import require_version
-from exactqsv.io.text import decode, read_bytes
+from exactqsv.io.reading.text import decode, read_bytes
+from exactqsv.io.stored.settings import require_version
+from exactqsv.scalars.gaussian import parts
+from exactqsv.scalars.intake import Table, scalars
+from exactqsv.scalars.rounding import approximate, nearest
 from exactqsv.study.cases import Row
 from exactqsv.study.measures import MEASURES
 from exactqsv.study.methods import Named
 from exactqsv.study.norms import size
-from exactqsv.study.selection import PROBLEM
+from exactqsv.study.output.selection import PROBLEM
 from exactqsv.study.settings import Settings
 
 FORMAT, VERSION = "exactqsv-study", 1

@@ -11,12 +11,12 @@ from flint import acb, acb_mat, arb, arb_mat, fmpz
 
 from exactqsv.errors import InputError, PrecisionError, SingularMatrixError
 from exactqsv.fields.contract import Field
-from exactqsv.fields.intake import Table
-from exactqsv.fields.scalars import arb_precision
 from exactqsv.matrices.certified import certified
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.structured import StructuredMatrix
 from exactqsv.results.result import Result
+from exactqsv.scalars.intake import Table
+from exactqsv.scalars.scalar import arb_precision
 from exactqsv.study import inputs
 from exactqsv.study.cases import Case
 from exactqsv.study.methods import NoAnswer

@@ -6,9 +6,9 @@ from typing import Any
 
 from exactqsv.errors import InputError
 from exactqsv.io.atomic import write_text
-from exactqsv.study import tables
 from exactqsv.study.cases import Row
 from exactqsv.study.folder import RECORD, Folder
+from exactqsv.study.output import tables
 from exactqsv.study.record import read_record
 
 
@@ -37,7 +37,7 @@ class Results:
 
     def save(self, out: str | os.PathLike[str]) -> None:
         """Write the record, tables, plots and report.html into a folder that holds no other study."""
-        from exactqsv.study.report import write_report
+        from exactqsv.study.output.report import write_report
 
         if not self.finished:
             raise InputError("this study is unfinished; run it again, with the same folder, to complete it")

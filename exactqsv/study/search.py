@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import lru_cache
 from itertools import count
 
-from exactqsv.fields.scalars import arb_precision
 from exactqsv.fields.selection import field
 from exactqsv.limiting import limit
+from exactqsv.scalars.scalar import arb_precision
 from exactqsv.study.cases import Case, Row
 from exactqsv.study.methods import NoAnswer
 from exactqsv.study.norms import Matrix, Size, held, log10, relative_error, resolution

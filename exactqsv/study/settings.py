@@ -13,17 +13,17 @@ from exactqsv.bases.basis import NAMED, Basis, as_basis
 from exactqsv.bases.node_families import FAMILIES
 from exactqsv.errors import InputError, brief, choose
 from exactqsv.fields.contract import Field
-from exactqsv.fields.intake import Table, is_sequence, table, vector
 from exactqsv.fields.selection import field
-from exactqsv.io import problems
-from exactqsv.io.cells import Reading, Source
-from exactqsv.io.problems import Given
-from exactqsv.io.reader import located
-from exactqsv.io.settings import boolean, integer, keyed, read_toml, require_version, string
+from exactqsv.io.reading.cells import Reading, Source
+from exactqsv.io.reading.reader import located
+from exactqsv.io.stored import problems
+from exactqsv.io.stored.problems import Given
+from exactqsv.io.stored.settings import boolean, integer, keyed, read_toml, require_version, string
 from exactqsv.limiting import require
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.scalars.intake import Table, is_sequence, table, vector
 from exactqsv.study.inputs import ORDERS, RANDOM_BASES, RIGHT_HAND_SIDES
 from exactqsv.study.methods import NAMES, PIVOTING, TASKS, Method, Named
 

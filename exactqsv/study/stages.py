@@ -12,9 +12,9 @@ import numpy as np
 from flint import arb
 
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.scalars import arb_precision
 from exactqsv.fields.selection import field
 from exactqsv.limiting import limit
+from exactqsv.scalars.scalar import arb_precision
 from exactqsv.study.cases import Rounded, Row
 from exactqsv.study.methods import Method, NoAnswer
 from exactqsv.study.norms import Matrix, Size, held, largest, ratio, relative_error, resolution

@@ -9,7 +9,7 @@ from threading import RLock
 from typing import Any
 
 from exactqsv.errors import Error
-from exactqsv.io.settings import integer
+from exactqsv.io.stored.settings import integer
 from exactqsv.limiting import DEFAULTS, limit, limits
 from exactqsv.progress import listening, report
 from exactqsv.study import references

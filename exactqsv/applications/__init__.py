@@ -1,0 +1,1 @@
+"""Interpolation, fitting and weights, on top of the matrices."""

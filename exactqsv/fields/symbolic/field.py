@@ -1,0 +1,82 @@
+"""The field `symbolic`."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from threading import RLock
+from typing import Any
+
+from flint import fmpq
+
+from exactqsv.errors import PrecisionError
+from exactqsv.fields.contract import Array, Element, Field
+from exactqsv.fields.symbolic.elements import Quotient
+from exactqsv.fields.symbolic.reader import Reader, expression
+from exactqsv.fields.symbolic.ring import Ring, RingFullError
+from exactqsv.fields.symbolic.writer import Writer
+from exactqsv.scalars.intake import scalar, scalars
+from exactqsv.scalars.scalar import Scalar
+
+_SPARE = 4  # generators that a fitted field can still learn
+
+
+class SymbolicField(Field):
+    """Rational functions of symbols and exact constants. Zero means identically zero.
+
+    FLINT fixes the number of variables in advance, so the field has room for `capacity` generators.
+    It learns them as it meets them; `fitted` returns a field that is as large as the input needs.
+    """
+
+    name = "symbolic"
+
+    def __init__(self, capacity: int = 64) -> None:
+        self._ring = Ring(capacity)
+        self._reader = Reader(self._ring)
+        self._writer = Writer(self._reader)
+        self._lock = RLock()
+
+    def fitted(self, inputs: Iterable[Array]) -> Field:
+        arrays = (scalars(a) for a in inputs if a.dtype == object or a.dtype.kind == "c")
+        values = [value for a in arrays for value in a.flat if type(value) is not fmpq]
+        capacity = 16
+        while True:
+            K = SymbolicField(capacity)
+            with suppress(RingFullError):
+                K._reader.learn(values)
+                if len(K._ring.generators) + _SPARE <= capacity:
+                    return K
+            capacity *= 2
+
+    def convert(self, value: Scalar) -> Element:
+        if isinstance(value, fmpq):
+            return Quotient(self._ring, self._ring.one * value)
+        with self._lock:
+            return self._reader.read(expression(value))
+
+    def export(self, a: Element) -> Scalar:
+        if a.polynomial.is_constant() and not a.powers:
+            return a.polynomial.leading_coefficient() if len(a.polynomial) else fmpq(0)
+        written = self.present(a)
+        return scalar(written) if written.is_number else written
+
+    def present(self, a: Element) -> Any:
+        with self._lock:
+            return self._writer.write(a)
+
+    def is_zero(self, a: Element) -> bool:
+        return bool(a.is_zero())
+
+    def pivot(self, column: Array) -> int:
+        """Take the shortest entry that is known not to be zero: it becomes a denominator."""
+        undecided = None
+        for _, i in sorted((len(a.polynomial), i) for i, a in enumerate(column)):
+            try:
+                if not column[i].is_zero():
+                    return i
+            except PrecisionError as error:
+                undecided = error
+        if undecided:
+            raise undecided
+        return -1
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SymbolicField, (self._ring.capacity,)

@@ -1,0 +1,1 @@
+"""Numbers and tables, from the text and the files that people bring."""

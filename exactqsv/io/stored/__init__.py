@@ -1,0 +1,1 @@
+"""Our own stored formats: problem files and JSON results. Each carries a version."""

@@ -1,0 +1,94 @@
+"""Results in JSON: written row by row, and loaded back exactly. docs/files.md describes the format."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from exactqsv.errors import InputError, brief
+from exactqsv.fields.contract import Array, Field
+from exactqsv.fields.machine import MachineField
+from exactqsv.fields.selection import field
+from exactqsv.io.reading.text import decode, read_bytes
+from exactqsv.io.stored.entries import from_json, to_json
+from exactqsv.io.stored.settings import require_version
+from exactqsv.results.portable import freeze, unpack
+from exactqsv.results.result import Result
+
+FORMAT, VERSION = "exactqsv result", 1
+NUMBERS = ("det", "cond")  # These results are one number, which is held as a vector of one entry.
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Return the result in a JSON file that the command line wrote, exactly and in its own field.
+
+    It is what the method of the same name returns: a matrix, a vector, one number, or (P, L, U).
+    """
+    results = stored_results(decode(read_bytes(path), str(path))[0], str(path))
+    values = [result[0] if name in NUMBERS else result for name, result in results.items()]
+    return values[0] if len(values) == 1 else tuple(values)
+
+
+def json_text(results: Mapping[str, Result], digits: int | None = None) -> Iterator[str]:
+    """Yield the JSON for results of one field, a row at a time."""
+    K = next(iter(results.values())).field
+    head = {"format": FORMAT, "version": VERSION, "field": K.name} | ({"digits": digits} if digits else {})
+    yield json.dumps(head)[:-1] + ', "results": {'
+    for count, (name, result) in enumerate(results.items()):
+        yield f'{"," * bool(count)}\n "{name}": {{"shape": {list(result.shape)}, "entries": ['
+        for i, row in enumerate(result._rows()):
+            items = _machine_items(row) if row.dtype != object else [to_json(K, K.export(a)) for a in row]
+            yield f"{',' * bool(i)}\n  {json.dumps(items if len(result.shape) == 2 else items[0])}"
+        yield "\n ]}"
+    yield "\n}}\n"
+
+
+def stored_results(text: str, where: str) -> dict[str, Result]:
+    """Return the results in a JSON text, by their names."""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{where} is not valid JSON: {brief(error, 100)}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{where} is not a result of exactqsv; write one with --format json")
+    require_version(document, VERSION, where)
+    try:
+        K = field(document["field"])
+        results = {
+            name: _result(K, item["shape"], item["entries"]) for name, item in document["results"].items()
+        }
+        if not results:
+            raise ValueError("it holds no result")
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else brief(error, 200)
+        raise InputError(f"{where} is damaged: {cause}") from None
+    return results
+
+
+def _result(K: Field, shape: list[int], entries: list[Any]) -> Result:
+    rows = entries if len(shape) == 2 else [entries]
+    if not all(isinstance(row, list) and row for row in [entries, *rows]):
+        raise ValueError("its entries are not in lists")
+    if any([len(entries), len(row)][: len(shape)] != shape for row in rows) or not shape:
+        raise ValueError(f"its entries do not have the shape {brief(shape)}")
+    items = [item for row in rows for item in row]
+    if isinstance(K, MachineField):
+        values = _machine_numbers(items)
+        K = K.fitted([values])
+        with K.arithmetic():
+            return Result(K, values.astype(K.dtype).reshape(shape))
+    return Result(*unpack(K, (tuple(shape), [freeze(from_json(K, item)) for item in items])))
+
+
+def _machine_items(row: Array) -> list[Any]:
+    if row.dtype.kind == "c":
+        return [{"re": repr(z.real), "im": repr(z.imag)} for z in row.tolist()]
+    return list(map(repr, row.tolist()))
+
+
+def _machine_numbers(items: list[Any]) -> Array:
+    return np.array(
+        [complex(float(a["re"]), float(a["im"])) if isinstance(a, dict) else float(a) for a in items]
+    )

@@ -1,0 +1,1 @@
+"""One entry as text, in our notation or in another program's."""

@@ -1,0 +1,1 @@
+"""The bridge to Numba. Only a job that runs compiled imports it."""

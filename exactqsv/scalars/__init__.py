@@ -1,0 +1,1 @@
+"""Numbers before any field: the grammar, intake and rounding."""

@@ -1,0 +1,250 @@
+"""Numbers, vectors and matrices as users hold them, read into scalars without any rounding."""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from enum import IntEnum
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import acb, arb, fmpq, fmpz, fmpz_mod, nmod
+from numpy.typing import NDArray
+
+from exactqsv.errors import InputError, brief
+from exactqsv.limiting import require
+from exactqsv.scalars.gaussian import Gaussian, gaussian
+from exactqsv.scalars.grammar import parse
+from exactqsv.scalars.scalar import Irrational, Scalar, dyadic, is_rational, is_sympy, midpoint
+
+
+class Category(IntEnum):
+    """What a number asks of the field, when the user names none. The highest category decides."""
+
+    RATIONAL = 0
+    DERIVED = 1  # an irrational that we introduced: symbolic, unless the user's numbers are floating
+    FLOAT = 2
+    MP = 3
+    BALL = 4
+    SYMBOLIC = 5
+    MODULAR = 6
+
+
+class Kind(NamedTuple):
+    """A category, with the bits of precision that floating input carries, and the modulus of residues."""
+
+    category: Category = Category.RATIONAL
+    bits: int = 0
+    modulus: int = 0
+
+    def __or__(self, other: "Kind") -> "Kind":
+        if self.modulus and other.modulus and self.modulus != other.modulus:
+            raise InputError(f"the input mixes residues modulo {self.modulus} and modulo {other.modulus}")
+        return Kind(
+            max(self.category, other.category), max(self.bits, other.bits), self.modulus or other.modulus
+        )
+
+
+EXACT, FLOATING, SYMBOLIC = Kind(), Kind(Category.FLOAT, 53), Kind(Category.SYMBOLIC)
+
+
+class Table(NamedTuple):
+    """An array that is ours to keep: of scalars, or of machine numbers that float64 holds exactly."""
+
+    values: NDArray[Any]
+    kind: Kind
+
+
+def scalar(value: object) -> Scalar:
+    """Return the scalar for any number."""
+    return value if type(value) is fmpq else read(value)[0]
+
+
+def read(value: Any) -> tuple[Scalar, Kind]:
+    """Return the scalar for any number, and what kind of number it was."""
+    if isinstance(value, int | fmpz | fmpq):
+        return fmpq(value), EXACT
+    if isinstance(value, Fraction):
+        return fmpq(int(value.numerator), int(value.denominator)), EXACT
+    if isinstance(value, float | np.floating):
+        if not np.isfinite(value):
+            raise _not_finite(value)
+        wide = isinstance(value, np.floating) and value.itemsize > 8
+        return fmpq(*value.as_integer_ratio()), Kind(
+            Category.MP, np.finfo(value).nmant + 1
+        ) if wide else FLOATING
+    if isinstance(value, complex | np.complexfloating):
+        return _read_complex(value)
+    if isinstance(value, Gaussian):
+        return gaussian(value.re, value.im), EXACT
+    if isinstance(value, Irrational):
+        return value, Kind(Category.DERIVED)
+    if isinstance(value, str):
+        return read(parse(value))
+    if is_sympy(value):
+        return _read_sympy(value)
+    if isinstance(value, numbers.Rational):
+        return fmpq(int(value.numerator), int(value.denominator)), EXACT
+    if isinstance(value, Decimal):
+        if not value.is_finite():
+            raise _not_finite(value)
+        return parse(str(value)), EXACT
+    return _read_multiprecision(value)
+
+
+def _read_multiprecision(value: Any) -> tuple[Scalar, Kind]:
+    if isinstance(value, arb | acb):
+        if not value.is_finite():
+            raise _not_finite(value)
+        return midpoint(value) if value.is_exact() else value, Kind(Category.BALL, max(value.bits(), 53))
+    if isinstance(value, nmod):
+        return fmpq(int(value)), Kind(Category.MODULAR, modulus=int(value.modulus()))
+    if isinstance(value, fmpz_mod):
+        return fmpq(int(value)), Kind(Category.MODULAR, modulus=int(value * 0 - 1) + 1)
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):  # mpmath and gmpy2
+        return _read_complex(value)
+    if hasattr(value, "_mpf_"):  # mpmath, of any context, and gmpy2
+        if not value - value == 0:
+            raise _not_finite(value)
+        sign, mantissa, exponent, length = value._mpf_
+        bits = value.context.prec if hasattr(value, "context") else value.precision
+        return dyadic(-mantissa if sign else mantissa, exponent), Kind(Category.MP, max(bits, int(length)))
+    raise InputError(
+        f"{brief(repr(value))} is not a number; give an int, a Fraction, a float or text like '1/3'"
+    )
+
+
+def _read_complex(value: Any) -> tuple[Scalar, Kind]:
+    (re, first), (im, second) = read(value.real), read(value.imag)
+    return gaussian(re, im), first | second
+
+
+def _read_sympy(value: Any) -> tuple[Scalar, Kind]:
+    import sympy
+
+    if value.is_Rational:
+        return fmpq(int(value.p), int(value.q)), EXACT
+    if not isinstance(value, sympy.Expr) or value.is_Matrix or not value.is_commutative:
+        raise InputError(f"{brief(value)} is not a number or a commutative expression")
+    if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+        raise _not_finite(value)
+    kind = EXACT
+    if floats := value.atoms(sympy.Float):
+        bits = max(number._prec for number in floats)
+        kind = FLOATING if bits <= 53 else Kind(Category.MP, bits)
+        value = value.xreplace({number: sympy.Rational(number) for number in floats})
+    rational = value.is_number and all(
+        part.is_Rational
+        or part is sympy.I
+        or part.is_Add
+        or part.is_Mul
+        or (part.is_Pow and part.exp.is_Integer)
+        for part in sympy.preorder_traversal(value)
+    )
+    if rational:
+        re, im = value.as_real_imag()
+        return gaussian(scalar(re), scalar(im)), kind
+    return value, kind | SYMBOLIC
+
+
+def _not_finite(value: object) -> InputError:
+    return InputError(f"{brief(value)} is not a finite number; remove or replace it")
+
+
+def table(data: Any, name: str) -> Table:
+    """Read a vector or a matrix: nested sequences, a result, or a NumPy, FLINT, mpmath or SymPy matrix."""
+    if isinstance(data, Table):
+        return data
+    if hasattr(data, "_table"):
+        held: Table = data._table()
+        return held
+    if hasattr(data, "mask") and np.ma.is_masked(data):
+        raise InputError(f"{name} has masked entries; fill or remove them")
+    if isinstance(data, np.ndarray) and data.ndim in (1, 2) and (fast := _machine_table(data)):
+        return fast
+    rows = _listed(data, name)
+    shape: tuple[int, ...] = (len(rows),)
+    if rows and is_sequence(rows[0]):
+        rows = [_listed(row, f"row {i} of {name}") for i, row in enumerate(rows)]
+        shape = (len(rows), len(rows[0]))
+        for i, row in enumerate(rows):
+            if len(row) != shape[1]:
+                raise InputError(f"row {i} of {name} has {len(row)} entries, but row 0 has {shape[1]}")
+        rows = [value for row in rows for value in row]
+    types = set(map(type, rows))
+    if types in ({float}, {int}) and (fast := _machine_table(_machine_array(rows).reshape(shape))):
+        return fast
+    if types == {fmpq}:
+        return Table(np.fromiter(rows, object, len(rows)).reshape(shape), EXACT)
+    values, kinds = np.empty(len(rows), object), {EXACT}
+    for i, value in enumerate(rows):
+        try:
+            values[i], kind = read(value)
+        except InputError as error:
+            raise InputError(f"{name}{[int(j) for j in np.unravel_index(i, shape)]}: {error}") from None
+        kinds.add(kind)
+    return Table(values.reshape(shape), joined(kinds))
+
+
+def vector(data: Any, name: str) -> Table:
+    """Read a flat sequence, or a matrix of one row or one column."""
+    values, kind = table(data, name)
+    if values.ndim == 2 and 1 not in values.shape:
+        raise InputError(f"{name} must be one row or one column, not {values.shape[0]}×{values.shape[1]}")
+    return Table(values.reshape(-1), kind)
+
+
+def joined(kinds: Iterable[Kind]) -> Kind:
+    """Return the kind of input that has numbers of all these kinds."""
+    total = EXACT
+    for kind in kinds:
+        total |= kind
+    return total
+
+
+def scalars(values: NDArray[Any]) -> NDArray[Any]:
+    """Return a table's values as scalars, even if they are machine numbers."""
+    if values.dtype == object:
+        return values
+    return np.fromiter(map(scalar, values.ravel().tolist()), object, values.size).reshape(values.shape)
+
+
+def all_real_rationals(values: NDArray[Any]) -> bool:
+    """Return whether every one of a table's values is a real rational."""
+    if values.dtype != object:
+        return values.dtype.kind != "c" or not values.imag.any()
+    return all(is_rational(value) and not isinstance(value, Gaussian) for value in values.flat)
+
+
+def _machine_array(numbers: list[Any]) -> NDArray[Any]:
+    """Left to itself, NumPy would round long integers of mixed signs to floats."""
+    fits = type(numbers[0]) is float or max(map(abs, numbers)) < 2**53
+    return np.array(numbers, None if fits else object)
+
+
+def _machine_table(data: NDArray[Any]) -> Table | None:
+    """Keep machine numbers as they are, since reading them one by one would dominate a fast job."""
+    if data.dtype.kind in "iu" and data.size and max(-int(data.min()), int(data.max())) < 2**53:
+        return Table(np.array(data, np.int64), EXACT)
+    if data.dtype.kind in "fc" and data.size and np.finfo(data.dtype).bits <= 64 and np.isfinite(data).all():
+        return Table(np.array(data, complex if data.dtype.kind == "c" else float), FLOATING)
+    return None
+
+
+def is_sequence(data: object) -> bool:
+    """Return whether `data` holds numbers, and is not one itself."""
+    if isinstance(data, np.ndarray):
+        return data.ndim > 0
+    if isinstance(data, str | bytes | Mapping | Set | np.generic):
+        return False
+    return isinstance(data, Iterable) or hasattr(data, "tolist")
+
+
+def _listed(data: Any, name: str) -> list[Any]:
+    if not is_sequence(data):
+        raise InputError(f"{name} must be a list or a matrix of numbers, not {brief(repr(data))}")
+    if hasattr(data, "__len__") and not hasattr(data, "rows"):
+        length = math.prod(data.shape[:1]) if hasattr(data, "shape") else len(data)
+        require("size", length, f"{name} has {length:,} entries")
+    return list(data.tolist() if hasattr(data, "tolist") else data)

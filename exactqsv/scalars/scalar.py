@@ -1,0 +1,136 @@
+"""Scalars: numbers that belong to no field yet, and that have not been rounded.
+
+Every number that a user gives becomes one of five kinds, so a field converts from these alone:
+
+    fmpq          a rational; a float is its binary value
+    Gaussian      a complex rational whose imaginary part is not zero
+    Irrational    a constant of ours, such as a Chebyshev point, that is computed on demand
+    sympy.Expr    anything else that is exact, with or without symbols
+    arb, acb      a ball whose radius is not zero
+"""
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from threading import RLock
+from typing import Any, TypeAlias
+
+from flint import acb, arb, ctx, fmpq, fmpz
+
+from exactqsv.limiting import require
+from exactqsv.scalars.gaussian import Gaussian, gaussian, parts
+
+Scalar: TypeAlias = Any
+
+_arb_lock = RLock()
+
+
+@contextmanager
+def arb_precision(bits: int) -> Iterator[None]:
+    """Set Arb's precision inside a `with` block. All threads share that setting, so they take turns."""
+    with _arb_lock:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+class Irrational(ABC):
+    """An exact constant that floating-point fields can round without loading SymPy. It pickles."""
+
+    real: bool = True
+
+    @abstractmethod
+    def enclosure(self) -> Any:
+        """Return a ball around the constant, at Arb's current precision: arb if it is real, else acb."""
+
+    @abstractmethod
+    def expression(self) -> Any:
+        """Return the constant as a SymPy expression."""
+
+    def __str__(self) -> str:
+        with arb_precision(40):
+            return f"{self.enclosure().str(8, radius=False)}..."
+
+
+@dataclass(frozen=True)
+class Surd(Irrational):
+    """factor·√radicand, for a rational or Gaussian factor and a positive rational radicand."""
+
+    factor: Any
+    radicand: fmpq
+
+    @property
+    def real(self) -> bool:  # type: ignore[override]
+        return not isinstance(self.factor, Gaussian)
+
+    def enclosure(self) -> Any:
+        return (arb(self.factor) if self.real else acb(*parts(self.factor))) * arb(self.radicand).sqrt()
+
+    def expression(self) -> Any:
+        import sympy
+
+        return to_sympy(self.factor) * sympy.sqrt(to_sympy(self.radicand))
+
+    def __str__(self) -> str:
+        return f"({self.factor})*sqrt({self.radicand})"
+
+
+def surd(factor: Scalar, radicand: Scalar) -> Scalar:
+    """Return factor·√radicand, as a rational where it is one."""
+    if not (is_rational(factor) and isinstance(radicand, fmpq) and radicand > 0):
+        import sympy
+
+        return to_sympy(factor) * sympy.sqrt(to_sympy(radicand))
+    if factor == 0 or (radicand.p.is_square() and radicand.q.is_square()):
+        return factor * fmpq(radicand.p.isqrt(), radicand.q.isqrt())
+    return Surd(factor, radicand)
+
+
+def is_rational(value: Scalar) -> bool:
+    """Return whether a scalar is a rational or a Gaussian rational."""
+    return isinstance(value, fmpq | Gaussian)
+
+
+def is_sympy(value: object) -> bool:
+    """Return whether `value` is a SymPy object, without loading SymPy to find out."""
+    return isinstance(value, getattr(sys.modules.get("sympy"), "Basic", ()))
+
+
+def dyadic(mantissa: Any, exponent: Any) -> fmpq:
+    """Return mantissa·2^exponent."""
+    if not isinstance(mantissa, fmpz):
+        mantissa = fmpz(int(mantissa))
+    exponent = int(exponent)
+    if abs(exponent) > 10_000:
+        decimal = abs(exponent + mantissa.bit_length()) * 3 // 10
+        require("exponent", decimal, "a number has a very large or very small exponent")
+    return fmpq(mantissa << exponent) if exponent >= 0 else fmpq(mantissa, fmpz(1) << -exponent)
+
+
+def midpoint(ball: Any) -> Scalar:
+    """Return the centre of a finite real or complex ball, exactly."""
+    return gaussian(dyadic(*ball.real.mid().man_exp()), dyadic(*ball.imag.mid().man_exp()))
+
+
+def to_sympy(value: Scalar) -> Any:
+    """Return a scalar as a SymPy expression. A ball gives its centre."""
+    import sympy
+
+    if isinstance(value, fmpq):
+        return sympy.Rational.from_coprime_ints(int(value.p), int(value.q))
+    if isinstance(value, Gaussian):
+        return to_sympy(value.re) + sympy.I * to_sympy(value.im)
+    if isinstance(value, Irrational):
+        return value.expression()
+    if isinstance(value, arb | acb):
+        return to_sympy(midpoint(value))
+    return sympy.sympify(value, strict=True)
+
+
+def alike(*values: Scalar) -> list[Scalar]:
+    """Return the scalars in one arithmetic, so that Python's operators combine them exactly."""
+    return list(values) if all(map(is_rational, values)) else [to_sympy(value) for value in values]

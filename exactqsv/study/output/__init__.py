@@ -1,0 +1,1 @@
+"""What a study shows: its tables, plots and report."""

@@ -1,0 +1,172 @@
+"""The tables of a study, and their forms: text, CSV, LaTeX and HTML. Users' names stay text in each."""
+
+import csv
+import html
+import io
+import math
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from exactqsv.study.cases import Row
+from exactqsv.study.output.selection import (
+    PROBLEM,
+    STEPS,
+    described,
+    featured,
+    grouped,
+    method_name,
+    varying,
+    worst,
+)
+
+_LATEX = {
+    **{mark: f"\\{mark}" for mark in "#$%&_{}"},
+    **{mark: f"${mark}$" for mark in "<>|"},
+    **{mark: f"{{{mark}}}" for mark in "[*"},  # After \\ these would be read as its options.
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+}
+
+
+class Grid(NamedTuple):
+    """A cell is text, a whole number, a size, or None."""
+
+    title: str
+    header: list[str]
+    body: list[list[Any]]
+
+
+def summaries(rows: Sequence[Row], searches: Sequence[Row]) -> list[Grid]:
+    """Return the tables of forward errors, of stages and of required bits, as far as there are any."""
+    grids = [_errors(rows), _stages(featured(rows))] if rows else []
+    grids += [_required(searches)] if searches else []
+    return [grid for grid in grids if grid.body]
+
+
+def _errors(rows: Sequence[Row]) -> Grid:
+    def cell(trials: list[Row]) -> Any:
+        row = worst(trials)
+        if row["status"] != "ok":
+            return row["status"]
+        return row["forward_error"]
+
+    precisions = list(dict.fromkeys(row["precision"] for row in rows))
+    rows = [
+        row
+        for problem in grouped(rows, [*PROBLEM, "order"])
+        for row in sorted(problem, key=lambda row: precisions.index(row["precision"]))
+    ]
+    grid = _by_method("Forward error", rows, [*PROBLEM, "order", "precision", "n"], cell)
+    lines = grouped(rows, [*PROBLEM, "order", "precision", "n"])
+    return grid._replace(
+        header=[*grid.header, "condition"],
+        body=[
+            [*cells, worst(line, "condition")["condition"]]
+            for cells, line in zip(grid.body, lines, strict=True)
+        ],
+    )
+
+
+def _required(searches: Sequence[Row]) -> Grid:
+    def cell(trials: list[Row]) -> Any:
+        return next((row["status"] for row in trials if row["bits"] is None), worst(trials, "bits")["bits"])
+
+    return _by_method(
+        f"Bits for {searches[0]['digits']} correct digits", searches, [*PROBLEM, "order", "n"], cell
+    )
+
+
+def _by_method(what: str, rows: Sequence[Row], keys: list[str], cell: Callable[[list[Row]], Any]) -> Grid:
+    shown = [key for key in keys if key in varying(rows, keys) or key in ("n", "precision")]
+    names = list(dict.fromkeys(method_name(row) for same in grouped(rows, ["method"]) for row in same))
+    body = []
+    for line in grouped(rows, keys):
+        cells = {method_name(trials[0]): cell(trials) for trials in grouped(line, ["method", "pivoting"])}
+        body.append([*(line[0][key] for key in shown), *map(cells.get, names)])
+    trials = len({row["trial"] for row in rows})
+    title = what + f", the worst of {trials} trials" * (trials > 1)
+    return Grid(_titled(title, rows, [key for key in keys if key not in shown]), [*shown, *names], body)
+
+
+def _stages(rows: Sequence[Row]) -> Grid:
+    keys = [*PROBLEM, "order", "n", "precision"]
+    steps = [step for step, column in STEPS.items() if any(row[column] is not None for row in rows)]
+    shown, body = varying(rows, keys), []
+    for row in rows:
+        errors = [row[STEPS[step]] for step in steps]
+        if any(error is not None for error in errors[:-1]):
+            body.append([*(row[key] for key in shown), method_name(row), *errors])
+    title = _titled("Error after each stage", rows, [key for key in keys if key not in shown])
+    return Grid(title, [*shown, "method", *steps], body)
+
+
+def _titled(what: str, rows: Sequence[Row], keys: list[str]) -> str:
+    common = described(rows[-1], keys)
+    return f"{what}: {common}" if common else what
+
+
+def details(rows: Sequence[Row]) -> Grid:
+    """Return every row, with the columns that say something."""
+    keys = [key for key in rows[0] if key != "map" and any(row[key] is not None for row in rows)]
+    dull = {*PROBLEM, "order", "pivoting", "trial"} - set(varying(rows, keys))
+    keys = [key for key in keys if key not in (*dull, "seed", "field", "bits", "correct_digits")]
+    return Grid(
+        "Every case", [key.replace("_", " ") for key in keys], [[row[key] for key in keys] for row in rows]
+    )
+
+
+def short(cell: Any) -> str:
+    if not isinstance(cell, float | Decimal):
+        return "" if cell is None else str(cell)
+    if cell == 0 or cell == math.inf:
+        return "0" if cell == 0 else "inf"
+    return f"{cell:.1e}"
+
+
+def as_text(grid: Grid) -> str:
+    lines = [grid.header, *([short(cell) or "-" for cell in cells] for cells in grid.body)]
+    lines = [[re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell) for cell in line] for line in lines]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join([grid.title, *("  ".join(map(str.rjust, line, widths)) for line in lines)])
+
+
+def as_csv(rows: Sequence[Row]) -> str:
+    def written(value: Any) -> Any:
+        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+            return f"'{value}"  # A spreadsheet would run it as a formula.
+        return f"{value:e}" if isinstance(value, Decimal) else value
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([rows[0], *(map(written, row.values()) for row in rows)])
+    return text.getvalue()
+
+
+def as_latex(grid: Grid) -> str:
+    """Return a table that needs no package."""
+
+    def written(cell: Any) -> str:
+        if isinstance(cell, float | Decimal):
+            mantissa, _, exponent = short(cell).replace("inf", r"\infty").partition("e")
+            return (
+                f"${mantissa} \\times 10^{{{int(exponent)}}}$"
+                if exponent and int(exponent)
+                else f"${mantissa}$"
+            )
+        return "".join(_LATEX.get(mark, mark) for mark in " ".join(short(cell).split())) or "--"
+
+    header, *body = (" & ".join(map(written, cells)) + r" \\" for cells in [grid.header, *grid.body])
+    begin = [r"\begin{table}", r"\centering", rf"\caption{{{written(grid.title)}}}"]
+    begin += [rf"\begin{{tabular}}{{{'r' * len(grid.header)}}}", r"\hline", header, r"\hline"]
+    return "\n".join([*begin, *body, r"\hline", r"\end{tabular}", r"\end{table}", ""])
+
+
+def as_html(grid: Grid) -> str:
+    def line(tag: str, cells: list[Any]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(short(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    body = "\n".join(line("td", cells) for cells in grid.body)
+    head = f"<caption>{html.escape(grid.title)}</caption>\n<thead>{line('th', grid.header)}</thead>"
+    return f"<table>\n{head}\n<tbody>\n{body}\n</tbody>\n</table>"
