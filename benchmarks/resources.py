@@ -34,7 +34,7 @@ def inverse(name, n, field):
 
 def inverse_memory(name, n, field):
     """Return the peak and the result's size: 8 bytes a word, or the bits of the fractions in lowest terms."""
-    import exactqsv.engines.rational.multimodular  # noqa: F401 (a small job would not load it)
+    qsv.vandermonde(range(2000), field="gf:65537").solve(range(2000))  # A small job would not load Numba.
 
     inverse(name, 16 if field == "rational" else 130, field)
     result, peak = peak_memory(lambda: inverse(name, n, field))

@@ -1,7 +1,11 @@
 """What can go wrong. Every message names the cause and, where there is one, the remedy."""
 
+import operator
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import SupportsIndex, TypeVar
+
+Name = TypeVar("Name", bound=str)
 
 
 class Error(Exception):
@@ -36,7 +40,7 @@ class AccuracyWarning(UserWarning):
     """A floating-point result has overflowed, or has lost more than half of its digits."""
 
 
-def choose(name: object, choices: Iterable[str], what: str) -> str:
+def choose(name: object, choices: Iterable[Name], what: str) -> Name:
     """Return the choice that `name` spells, in any letter case and with - or _ between words."""
 
     def fold(text: object) -> str:
@@ -51,6 +55,13 @@ def choose(name: object, choices: Iterable[str], what: str) -> str:
     near = get_close_matches(fold(name)[:80], known, n=1)
     hint = f" Did you mean {known[near[0]]!r}?" if near else ""
     raise InputError(f"unknown {what} {brief(name)!r}.{hint} Choose from: {', '.join(known.values())}")
+
+
+def whole_number(value: object, what: str, least: int = 0) -> int:
+    """Return `value` as an int, if it is an integer of any library and at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, SupportsIndex) or operator.index(value) < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {brief(repr(value))}")
+    return operator.index(value)
 
 
 def brief(value: object, width: int = 60) -> str:

@@ -10,15 +10,12 @@ import numpy as np
 from exactqsv.bases.families import Recurrence
 from exactqsv.bases.normal_form import NormalForm, shifted
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.finite import PrimeField
-from exactqsv.fields.machine import MachineField
 from exactqsv.kernels import sweeps
 from exactqsv.progress import report
 from exactqsv.runners.runner import Runner
 from exactqsv.runners.stream import Blocks
 from exactqsv.scalars.scalar import Scalar
 
-COMPILED_FROM = 128  # Below this size a job takes less time than loading Numba does.
 _GROUP, _ROUND = 512, 8  # nodes in a group, and groups that run side by side
 
 
@@ -43,21 +40,12 @@ class Options:
             self.observe(stage, values)
 
 
-def runner_for(K: Field, n: int) -> Runner:
-    """Return the fastest runner for a job of size n. The choice depends on nothing else."""
-    word_prime = type(K) is PrimeField and K.fits_word and K.characteristic > 2
-    if n < COMPILED_FROM or not (word_prime or type(K) is MachineField):
-        return Runner(K)
-    from exactqsv.runners.numba import compiler as compiled
-
-    return compiled.ResidueRunner(K) if word_prime else compiled.FloatRunner(K)
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Use it inside the field's arithmetic. G and B are α×n, as in the kernels."""
 
     K: Field
+    run: Runner
     basis: Recurrence
     c: NormalForm
     x: Array
@@ -77,10 +65,6 @@ class Problem:
     @property
     def confluent(self) -> bool:
         return self.multiplicities is not None and len(self.multiplicities) < self.n
-
-    @cached_property
-    def run(self) -> Runner:
-        return runner_for(self.K, self.n)
 
     @cached_property
     def orders(self) -> Array:
@@ -111,7 +95,7 @@ class Problem:
         points[0] = sigma
         x, B = self.x - points, self.rows_at(points)[0]
         G = self.in_pencil_form.G / x
-        return Problem(K, self.basis.shifted(sigma), shifted(self.c, sigma), x, G, B, pencil=False)
+        return Problem(K, self.run, self.basis.shifted(sigma), shifted(self.c, sigma), x, G, B, pencil=False)
 
     def rows_at(self, points: Array) -> Array:
         """Return the α×n array B(M − tN)⁻¹ for each t among `points`, with the B of the pencil form."""

@@ -11,6 +11,7 @@ import sympy
 from reference import FAMILIES, distinct, exact, random_case, random_generators
 
 import exactqsv as qsv
+from exactqsv.matrices.structured import determinant_of
 from exactqsv.scalars.rounding import enclose
 from exactqsv.scalars.scalar import arb_precision
 
@@ -82,7 +83,7 @@ def check_everything(field, kind, make, A, inverse):
         assert agrees(R.inverse(method), inverse, share), method
         assert agrees(R.solve(b, method=method), (inverse * b).expand(), share), method
         assert agrees(R.solve(b, True, method=method), (inverse.T * b).expand(), share), method
-    assert agrees(R._det(), [exact(A).domain.to_sympy(exact(A).det())])
+    assert agrees(determinant_of(R), [exact(A).domain.to_sympy(exact(A).det())])
     P, L, U = R.lu()
     assert agrees(P @ L @ U, A)
     assert np.array_equal(P.to_numpy(), P.to_numpy() ** 2)

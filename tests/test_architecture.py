@@ -1,9 +1,12 @@
 """Imports point one way, and the public names are the ones that we mean to keep."""
 
 import ast
+import graphlib
 import importlib
+import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -13,13 +16,17 @@ import exactqsv
 ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"errors"},
-    {"limiting", "progress"},
+    {"limiting", "moved", "progress"},
+    {"scalars"},
     {"fields"},
     {"results"},
     {"bases"},
     {"kernels"},
+    {"runners"},
+    {"problem"},
     {"engines"},
     {"matrices"},
+    {"applications"},
     {"io"},
     {"__init__"},
     {"proofs", "study"},
@@ -27,7 +34,7 @@ LAYERS = [
     {"__main__"},
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}
-SOURCES = sorted([*(ROOT / "exactqsv").rglob("*.py"), *(ROOT / "proofs").glob("*.py")])
+SOURCES = sorted([*(ROOT / "exactqsv").rglob("*.py"), *(ROOT / "proofs").rglob("*.py")])
 
 
 def imports(path):
@@ -54,6 +61,62 @@ def test_imports_point_down():
                 assert HEIGHT[target] < HEIGHT[layer_of(path)], f"{path} imports {target}"
 
 
+def module_of(path):
+    parts = [part for part in path.relative_to(ROOT).with_suffix("").parts if part != "__init__"]
+    return ".".join(parts if parts[0] == "exactqsv" else ["exactqsv", *parts])
+
+
+def test_no_import_cycle_even_inside_functions():
+    modules = set(map(module_of, SOURCES))
+    needs = {}
+    for path in SOURCES:
+        named = (name if name in modules else name.rpartition(".")[0] for name in imports(path))
+        needs[module_of(path)] = modules.intersection(named)
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) == len(modules)
+
+
+def test_no_folder_is_crowded():
+    counts = Counter(path.parent for path in SOURCES if path.name != "__init__.py")
+    assert {folder: count for folder, count in counts.items() if count > 16} == {}
+
+
+# What Python, SymPy, mpmath and Numba ask their callers to use, though it starts with an underscore.
+FOREIGN = {
+    "_asdict",
+    "_replace",
+    "_fields",
+    "_exit",
+    "_getframe",
+    "_getvalue",
+    "_from_args",
+    "_prec",
+    "_print",
+}
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("_") and name not in FOREIGN
+
+
+@pytest.mark.parametrize("path", SOURCES, ids=module_of)
+def test_no_module_uses_the_private_names_of_another(path):
+    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+    own |= {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    own |= {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
+    used = {node.attr for node in attributes if ast.unparse(node.value) not in ("self", "cls", "super()")}
+    imported = {name.rpartition(".")[2] for name in imports(path)}
+    assert sorted(filter(is_private, (used - own) | imported)) == []
+
+
+@pytest.mark.parametrize("path", [path for path in SOURCES if layer_of(path) != "fields"], ids=module_of)
+def test_only_the_fields_know_their_classes(path):
+    taken = [name for name in imports(path) if name.startswith("exactqsv.fields.")]
+    assert [name for name in taken if re.search(r"\.\w+Field$", name)] == []
+    assert not re.search(r"\b(K|field|base)\.name (==|!=|in) ", path.read_text(encoding="utf-8"))
+
+
 def test_kernels_name_no_backend():
     found = {name.split(".")[0] for path in SOURCES if layer_of(path) == "kernels" for name in imports(path)}
     assert found <= {"collections", "exactqsv", "numpy", "typing"}
@@ -72,7 +135,7 @@ PUBLIC = {
 }
 MEMBERS = {
     "StructuredMatrix": """B G basis compressed_inverse cond dense det dtype field form inverse lu matvec
-        nodes rmatvec shape solve""",
+        nodes plan rmatvec shape solve""",
     "CompressedInverse": "X Y column dense dtype field matvec rmatvec row shape shift",
     "Result": "T shape to_flint to_fractions to_mpmath to_numpy to_sympy tolist",
     "Polynomial": "derivative to_numpy to_sympy",

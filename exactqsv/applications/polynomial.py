@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from exactqsv.bases.basis import Basis
+from exactqsv.bases.basis import Basis, coefficient_tables, recurrence_over
 from exactqsv.bases.families import Recurrence
 from exactqsv.bases.normal_form import times_linear
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices import accuracy
-from exactqsv.results.result import Result, needs_wider_field
+from exactqsv.results.result import Result, needs_wider_field, table_of
 from exactqsv.scalars.intake import Table, is_sequence, table
 
 _NUMPY = {
@@ -94,9 +94,9 @@ class Polynomial:
 
     @contextmanager
     def _over(self, *points: Table) -> Iterator[tuple[Recurrence, Array]]:
-        own, given = self.coefficients.field, self.coefficients._table()
-        tables = self.basis._tables(len(self.coefficients))
+        own, given = self.coefficients.field, table_of(self.coefficients)
+        tables = coefficient_tables(self.basis, len(self.coefficients))
         widen = not own.characteristic and any(needs_wider_field(own, other) for other in points)
         K = field_for(None if widen else own, given, *tables, *points)
         with K.arithmetic():
-            yield self.basis._recurrence(K, tables), K.array(given.values)
+            yield recurrence_over(self.basis, K, tables), K.array(given.values)

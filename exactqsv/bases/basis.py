@@ -101,8 +101,8 @@ class Basis:
     def change_to(self, other: Any, n: int, field: FieldSpec = None) -> Result:
         """Return the matrix that takes a polynomial's coefficients in this basis to those in `other`."""
         target = as_basis(other)
-        with self._over(n, field, *target._tables(n)) as r:
-            K, c = r.K, target._recurrence(r.K, target._tables(n)).normal_form()
+        with self._over(n, field, *coefficient_tables(target, n)) as r:
+            K, c = r.K, recurrence_over(target, r.K, coefficient_tables(target, n)).normal_form()
 
             def times_x(q: Array) -> Array:
                 product = q.copy()
@@ -113,35 +113,39 @@ class Basis:
             one[0] = c.reciprocal[0]
             return Result(K, np.stack(list(r.sweep(one, times_x)), axis=1))
 
-    def _tables(self, n: int) -> list[Table]:
-        """Return Q₀, and then each letter's values for k = 1 … n − 1."""
-        return [self._q0, *self._columns(n - 1)]
-
-    def _recurrence(self, K: Field, tables: Sequence[Table]) -> Recurrence:
-        """Convert `_tables` to the field. Call it inside the field's arithmetic."""
-        q0, *columns = (K.array(values) for values, _ in tables)
-        r = self._family.of(K, q0[0], *columns)
-        if K.is_zero(r.q0):
-            raise InputError(
-                f"q0 is zero in {K}, so the polynomials are no basis; choose another q0 or field"
-            )
-        if (k := first_zero(K, getattr(r, r.leading)[1 : r.n]) + 1) > 0:
-            raise InputError(
-                f"the leading coefficient {r.leading} is zero at k = {k} in {K}, so Q_{k} does not have "
-                f"degree {k}; change the coefficient, the basis or the field"
-            )
-        return r
-
     @contextmanager
     def _over(self, n: int, field: FieldSpec, *others: Table) -> Iterator[Recurrence]:
         if not isinstance(n, int | np.integer) or n < 1:
             raise InputError(f"the size n must be a positive integer, not {n!r}")
         require("size", n, f"the size is {n:,}")
         require_memory(16 * int(n) ** 2, f"a {n}×{n} matrix", "Choose a smaller n")
-        tables = self._tables(n)
+        tables = coefficient_tables(self, n)
         K = field_for(field, *tables, *others)
         with K.arithmetic():
-            yield self._recurrence(K, tables)
+            yield recurrence_over(self, K, tables)
+
+
+def coefficient_tables(basis: Basis, n: int) -> list[Table]:
+    """Return Q₀, and then each letter's values for k = 1 … n − 1."""
+    return [basis._q0, *basis._columns(n - 1)]
+
+
+def recurrence_over(basis: Basis, K: Field, tables: Sequence[Table]) -> Recurrence:
+    """Convert `coefficient_tables` to the field. Call it inside the field's arithmetic."""
+    q0, *columns = (K.array(values) for values, _ in tables)
+    r = basis._family.of(K, q0[0], *columns)
+    if K.is_zero(r.q0):
+        raise InputError(f"q0 is zero in {K}, so the polynomials are no basis; choose another q0 or field")
+    if (k := first_zero(K, getattr(r, r.leading)[1 : r.n]) + 1) > 0:
+        raise InputError(
+            f"the leading coefficient {r.leading} is zero at k = {k} in {K}, so Q_{k} does not have "
+            f"degree {k}; change the coefficient, the basis or the field"
+        )
+    return r
+
+
+def family_of(basis: Basis) -> type[Recurrence]:
+    return basis._family
 
 
 def from_coefficients(
@@ -172,7 +176,7 @@ def from_recurrence(r: Recurrence, name: str, order: int) -> Basis:
 
 
 def from_tables(name: str, family: type[Recurrence], tables: Sequence[Table], order: int) -> Basis:
-    """Undo `Basis._tables`."""
+    """Undo `coefficient_tables`."""
     q0, *columns = tables
     letters = [
         Coefficient(a, column, column.values.shape[1:])

@@ -25,6 +25,8 @@ from exactqsv.errors import InputError
 from exactqsv.io.formats import Results
 from exactqsv.io.stored.problems import Problem
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
+from exactqsv.matrices.structured import determinant_of
+from exactqsv.results.result import single
 
 Job = Callable[[Flags], Results]
 
@@ -103,7 +105,7 @@ def det(flags: Flags) -> Results:
     Example:
       exactqsv det --nodes 0,1/4,1/2,3/4,1
     """
-    return {"det": _matrix(read_flags(flags))._det()}
+    return {"det": determinant_of(_matrix(read_flags(flags)))}
 
 
 @_command(
@@ -140,7 +142,7 @@ def cond(flags: Flags) -> Results:
       exactqsv cond --nodes equispaced:10 --norm inf
     """
     norm = flags["norm"]
-    return {"cond": _matrix(read_flags(flags))._cond(int(norm) if norm.isdigit() else norm)}
+    return {"cond": single(_matrix(read_flags(flags)).cond(norm))}
 
 
 @_command(

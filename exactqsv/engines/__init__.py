@@ -1,4 +1,1 @@
-"""Ways to run the kernels: interpreted, compiled, modulo many primes, and on rows of integers.
-
-`methods` picks among them. Numba is imported only by `compiled` and the modules under it.
-"""
+"""Ways to compute an operation. `contract` says what an engine is, and `choice` picks one for a job."""

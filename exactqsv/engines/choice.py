@@ -1,103 +1,87 @@
-"""Each method by its name, and the choices behind "auto". Call these inside the field's arithmetic."""
+"""Which engine does a job, and whether its kernels run compiled. Nothing else decides what runs."""
 
-from collections.abc import Callable
-from functools import partial
+from typing import NamedTuple, get_args
 
-from exactqsv.engines import plain, refinement
-from exactqsv.engines.elimination import factor, factor_dense, factor_sylvester, required_shift
-from exactqsv.engines.generators import InverseGenerators
-from exactqsv.engines.planning import exact_shift, is_monomial
-from exactqsv.engines.rational import exact
-from exactqsv.engines.rational.integer_rows import lagrange
+from exactqsv.engines.contract import Engine, Job, Method, Operation
+from exactqsv.engines.elimination import Dense, Direct, Paper
+from exactqsv.engines.plain import BjorckPereyra, Differences, Traub, TwoSided
+from exactqsv.engines.rational.exact import IntegerTraub, ModuloPrimes
+from exactqsv.engines.refinement import Refined
+from exactqsv.engines.shifts import no_sylvester_form
 from exactqsv.errors import InputError, choose
-from exactqsv.fields.contract import Array
-from exactqsv.fields.machine import MachineField
-from exactqsv.kernels import paper
+from exactqsv.fields.contract import Field
 from exactqsv.problem import Options, Problem
-from exactqsv.results.storage import Storage
+from exactqsv.runners.compiled import FloatRunner, ResidueRunner, compiler_loaded
+from exactqsv.runners.runner import Runner
 
-METHODS = ("auto", "direct", "paper", "dense", "traub", "bjorck-pereyra")
+METHODS: tuple[Method, ...] = get_args(Method)
+OPERATIONS: tuple[Operation, ...] = get_args(Operation)
 
-Solver = Callable[[Array, bool], Storage]  # from rows b and whether to transpose, the rows R⁻¹b or R⁻ᵀb
+# `auto` takes the first that serves the operation, does not refuse the job, and pays at its size.
+ENGINES: tuple[Engine, ...] = (
+    Differences(),
+    IntegerTraub(),
+    ModuloPrimes(),
+    TwoSided(),
+    BjorckPereyra(),
+    Traub(),
+    Refined(),
+    Direct(),
+    Dense(),
+    Paper(),
+)
 
-
-def checked(method: str, problem: Problem) -> str:
-    """Return the method's own name, if it suits the matrix."""
-    method = choose(method, METHODS, "method")
-    if method in ("traub", "bjorck-pereyra") and not problem.plain:
-        raise InputError(
-            f"the method {method} is for a plain Vandermonde matrix; use auto, direct, paper or dense"
-        )
-    return method
-
-
-def inverse(problem: Problem, method: str, options: Options) -> Storage:
-    K = problem.K
-    if method == "auto" and problem.plain:
-        if exact.suits(problem):
-            return lagrange(problem).full()
-        if not K.rigorous and is_monomial(problem):
-            return plain.two_sided_inverse(problem, options)
-        method = "traub"
-    elif method == "auto" and K.characteristic and exact_shift(problem) is None:
-        method = "dense"
-
-    if method == "traub":
-        return plain.traub_inverse(problem, options).full()
-    if method == "bjorck-pereyra":
-        return plain.NewtonSolver(problem, options).solve(K.identity(problem.n), False).T
-    if method == "dense":
-        factored = factor_dense(problem, options)
-        return problem.run.store(factored.solve_in_place(problem.run.load(K.identity(problem.n)), False)).T
-    if method == "paper":
-        return _algorithm_2(problem, options)
-    return compressed(problem, method, options).inverse().full()
+# Below this size a job takes less time than loading Numba does (`benchmarks/run.py starting`).
+COMPILED_FROM = 128
 
 
-def compressed(problem: Problem, method: str, options: Options) -> InverseGenerators:
-    sigma = required_shift(problem, options)
-    shifted = problem.in_sylvester_form(sigma)
-    found = partial(InverseGenerators, problem.K, sigma, shifted.c, shifted.x)
-    if method == "auto" and problem.plain and problem.K.precision is None:
-        solve = solver(problem, method, options)
-        return found(solve(shifted.G, False).T, solve(shifted.B, True))
-    if method == "auto" and (engine := exact.multimodular(problem, shifted)):
-        return found(*engine.generators())
-    factored = factor_sylvester(shifted, options)
-    X, Y = factored.generators()
-    if method == "auto" and isinstance(problem.K, MachineField):
-        X, Y = refinement.refined_generators(shifted, factored, X, Y)
-    options.show("X and Y", (X, Y))
-    return found(X.T, Y)
+class Plan(NamedTuple):
+    """The name of the engine that will do a job, and why."""
+
+    engine: str
+    reason: str
 
 
-def solver(problem: Problem, method: str, options: Options) -> Solver:
-    K = problem.K
-    if method == "auto" and problem.plain:
-        if exact.suits(problem):
-            return exact.by_parts(lagrange(problem).times)
-        method = "bjorck-pereyra" if K.precision else "traub"  # An exact field divides slowly.
-
-    if method == "traub":
-        return plain.traub_inverse(problem, options).times
-    if method == "bjorck-pereyra":
-        return plain.NewtonSolver(problem, options).solve
-    if method == "dense":
-        return factor_dense(problem, options).solve
-    if method == "paper":
-        A = _algorithm_2(problem, options)
-        return lambda rows, transposed: K.matmul(rows, A if transposed else A.T)
-    if method == "auto" and (engine := exact.multimodular(problem)):
-        return exact.by_parts(engine.solve)
-    solve = factor(problem, options).solve
-    if method == "auto" and isinstance(K, MachineField):
-        return partial(refinement.refined_solution, problem, solve)
-    return solve
+def job_for(
+    problem: Problem, operation: Operation, method: str = "auto", options: Options | None = None
+) -> Job:
+    """Return the job, for a method as a user may spell it."""
+    return Job(problem, operation, choose(method, METHODS, "method"), options or Options(), compiler_loaded())
 
 
-def _algorithm_2(problem: Problem, options: Options) -> Array:
-    """As the paper has it: the variable is shifted only if a node is zero."""
-    shifted = problem.in_sylvester_form(required_shift(problem, options, only_if_needed=True))
-    X, Y = factor_sylvester(shifted, options).generators()
-    options.show("X and Y", (X, Y))
-    return paper.invert(problem.K, shifted.basis, shifted.x, X, Y, options.show)
+def engine_for(job: Job) -> Engine:
+    """Return the engine for a job, or raise InputError if there is none. Call it inside the arithmetic."""
+    if job.operation == "compressed_inverse" and (refusal := no_sylvester_form(job.problem)):
+        raise InputError(refusal)
+    serving = [engine for engine in ENGINES if job.operation in engine.operations]
+    if job.method != "auto":
+        return _named(job, serving)
+    return next(engine for engine in serving if engine.refusal(job) is None and engine.pays(job))
+
+
+def _named(job: Job, serving: list[Engine]) -> Engine:
+    by_name = {engine.name: engine for engine in serving}
+    if job.method not in by_name:
+        able = ", ".join(method for method in METHODS if method == "auto" or method in by_name)
+        raise InputError(f"the method {job.method} has no {job.operation}; choose from: {able}")
+    refusal = by_name[job.method].refusal(job)
+    if refusal is None:
+        return by_name[job.method]
+    if job.method == "direct" and job.operation == "solve":  # Without generators, it eliminates on entries.
+        return by_name["dense"]
+    raise InputError(refusal)
+
+
+def plan(job: Job) -> Plan:
+    engine = engine_for(job)
+    reason = engine.reason if job.method != engine.name else "it is the method that was asked for"
+    return Plan(engine.name, reason)
+
+
+def runner_for(K: Field, n: int) -> Runner:
+    """Return the runner for the kernels of an n×n matrix. The choice depends on nothing else."""
+    if n >= COMPILED_FROM and K.machine_form == "floats":
+        return FloatRunner(K)
+    if n >= COMPILED_FROM and K.machine_form == "residues":
+        return ResidueRunner(K)
+    return Runner(K)

@@ -1,19 +1,24 @@
-"""The elimination, run to its end, and what follows from its factors."""
+"""The engines that eliminate: Algorithm 1 with the direct assembly, Algorithm 2, and the dense baseline."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from exactqsv.engines.planning import exact_shift, rounded_shift
-from exactqsv.errors import InputError, SingularMatrixError, ZeroPivotError
-from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.kernels import factors
+from exactqsv.engines.contract import Engine, Job, Operation, Solver
+from exactqsv.engines.generators import InverseGenerators
+from exactqsv.engines.shifts import no_sylvester_form, sylvester_form
+from exactqsv.errors import SingularMatrixError, ZeroPivotError
+from exactqsv.fields.contract import Array, Field
+from exactqsv.kernels import factors, paper
 from exactqsv.kernels.dense import eliminate_dense
 from exactqsv.kernels.elimination import eliminate
 from exactqsv.kernels.factors import Factors
 from exactqsv.limiting import require_memory
 from exactqsv.problem import Options, Problem
+from exactqsv.results.storage import Storage
 from exactqsv.runners.runner import Runner
 
 
@@ -53,41 +58,83 @@ class Factored:
         return Factors(lower, upper, reciprocals, self.F.swaps)
 
 
-def choose_shift(problem: Problem, options: Options, only_if_needed: bool = False) -> Element | None:
-    """Return the σ for the Sylvester form, or None if the field has none."""
-    if options.shift is not None:
-        return problem.K.element(options.shift)
-    if problem.K.precision is None:
-        return exact_shift(problem) if problem.pencil else problem.K.zero
-    if only_if_needed and not any(x == problem.K.zero for x in problem.x):
-        return problem.K.zero
-    return rounded_shift(problem)
+class _Elimination(Engine):
+    """An engine that finds R = P·L·U."""
+
+    @abstractmethod
+    def factor(self, job: Job) -> Factored: ...
+
+    def solver(self, job: Job) -> Solver:
+        return self.factor(job).solve
+
+    def det(self, job: Job) -> Array:
+        return self.factor(job).signed_pivots()
+
+    def lu(self, job: Job) -> Factors:
+        return self.factor(job).elements()
 
 
-def required_shift(problem: Problem, options: Options, only_if_needed: bool = False) -> Element:
-    """Like `choose_shift`, for jobs that cannot do without the Sylvester form."""
-    if problem.confluent:
-        raise InputError(
-            "a matrix with derivative rows has no displacement equation with a diagonal D; use inverse() or "
-            "solve() with the method auto, traub, bjorck-pereyra or dense"
-        )
-    sigma = choose_shift(problem, options, only_if_needed)
-    if sigma is None:
-        raise InputError(
-            f"every element of {problem.K} is a node, so the matrix has no Sylvester form; "
-            "use inverse() or solve() with the method auto or dense"
-        )
-    options.show("shift", sigma)
-    return sigma
+class Direct(_Elimination):
+    name = "direct"
+    operations: ClassVar[tuple[Operation, ...]] = ("inverse", "solve", "det", "lu", "compressed_inverse")
+    reason = "Algorithm 1 takes O(αn²) operations in any field"
+
+    def refusal(self, job: Job) -> str | None:
+        return no_sylvester_form(job.problem)
+
+    def factor(self, job: Job) -> Factored:
+        _, shifted = sylvester_form(job.problem, job.options)
+        return factor_sylvester(shifted, job.options)
+
+    def inverse(self, job: Job) -> Storage:
+        return self.compressed_inverse(job).inverse().full()
+
+    def compressed_inverse(self, job: Job) -> InverseGenerators:
+        sigma, shifted = sylvester_form(job.problem, job.options)
+        X, Y = self.generators(shifted, factor_sylvester(shifted, job.options))
+        job.options.show("X and Y", (X, Y))
+        return InverseGenerators.of(shifted, sigma, X.T, Y)
+
+    def generators(self, shifted: Problem, factored: Factored) -> tuple[Array, Array]:
+        """Return the α×n arrays Xᵀ and Y."""
+        return factored.generators()
 
 
-def factor(problem: Problem, options: Options) -> Factored:
-    """Run the fast elimination if the matrix has a Sylvester form, and otherwise the dense one."""
-    sigma = None if problem.confluent else choose_shift(problem, options)
-    if sigma is None:
-        return factor_dense(problem, options)
-    options.show("shift", sigma)
-    return factor_sylvester(problem.in_sylvester_form(sigma), options)
+class Dense(_Elimination):
+    name = "dense"
+    operations = ("inverse", "solve", "det", "lu")
+    reason = "the matrix has no Sylvester form, so the elimination runs on its entries, in O(n³)"
+
+    def factor(self, job: Job) -> Factored:
+        return factor_dense(job.problem, job.options)
+
+    def inverse(self, job: Job) -> Storage:
+        run, factored = job.problem.run, self.factor(job)
+        identity = run.load(run.K.identity(job.problem.n))
+        return run.store(factored.solve_in_place(identity, False)).T
+
+
+class Paper(Engine):
+    name = "paper"
+    operations = ("inverse", "solve")
+    reason = "Algorithm 2 loses every digit in floating point, so it runs only when it is asked for"
+
+    def refusal(self, job: Job) -> str | None:
+        return no_sylvester_form(job.problem)
+
+    def pays(self, job: Job) -> bool:
+        return False
+
+    def inverse(self, job: Job) -> Array:
+        """As the paper has it: the variable is shifted only if a node is zero."""
+        _, shifted = sylvester_form(job.problem, job.options, only_if_needed=True)
+        X, Y = factor_sylvester(shifted, job.options).generators()
+        job.options.show("X and Y", (X, Y))
+        return paper.invert(shifted.K, shifted.basis, shifted.x, X, Y, job.options.show)
+
+    def solver(self, job: Job) -> Solver:
+        K, A = job.problem.K, self.inverse(job)
+        return lambda rows, transposed: K.matmul(rows, A if transposed else A.T)
 
 
 def factor_sylvester(problem: Problem, options: Options) -> Factored:
@@ -116,7 +163,7 @@ def factor_dense(problem: Problem, options: Options) -> Factored:
 
 def _run_steps(problem: Problem, options: Options, steps: Callable[..., int], cost: int) -> Factors:
     run, n = problem.run, problem.n
-    require_memory(entry_bytes(problem.K) * n * n, f"the elimination for n = {n:,}", "Use fewer nodes")
+    require_memory(problem.K.entry_bytes * n * n, f"the elimination for n = {n:,}", "Use fewer nodes")
     swaps = np.arange(n) if options.swaps is None else np.array(options.swaps, np.int64)
     F = Factors(run.empty(n * (n + 1) // 2), run.empty(n * (n + 1) // 2), run.zeros(n), swaps)
     pivoting = options.pivoting and options.swaps is None
@@ -139,12 +186,3 @@ def no_pivot(K: Field, k: int, pivoting: bool = True) -> SingularMatrixError:
     return ZeroPivotError(
         f"the matrix is singular to the precision of {K}: {cause}; an exact field such as rational can decide"
     )
-
-
-def entry_bytes(K: Field) -> int:
-    """Return the least memory that one entry of a result takes."""
-    if K.dtype is not object:
-        return int(np.dtype(K.dtype).itemsize)
-    if K.characteristic:
-        return 8 if K.characteristic < 2**64 else 64 + K.characteristic.bit_length() // 8
-    return 64 + (K.precision or 0) // 8

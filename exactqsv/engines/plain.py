@@ -7,13 +7,75 @@ from operator import mul
 
 import numpy as np
 
-from exactqsv.engines import planning
+from exactqsv.engines import ordering
+from exactqsv.engines.contract import Engine, Job, Solver
 from exactqsv.fields.contract import Array
+from exactqsv.fields.rough import log_sizes
 from exactqsv.kernels import bjorck_pereyra, traub
 from exactqsv.kernels.traub import Nodes
 from exactqsv.problem import Options, Problem
 from exactqsv.progress import report
+from exactqsv.results.storage import Storage
 from exactqsv.runners.stream import Blocks
+
+
+class PlainEngine(Engine):
+    """An engine for the plain V alone."""
+
+    def refusal(self, job: Job) -> str | None:
+        if job.problem.plain:
+            return None
+        return f"the method {self.name} is for a plain Vandermonde matrix; use auto, direct, paper or dense"
+
+
+class Differences(PlainEngine):
+    name = "differences"
+    operations = ("det",)
+    reason = "the determinant of a plain V is a product of the differences of its nodes"
+
+    def det(self, job: Job) -> Array:
+        return determinant_factors(job.problem)
+
+
+class Traub(PlainEngine):
+    name = "traub"
+    operations = ("inverse", "solve", "compressed_inverse")
+    reason = "a plain V needs no elimination: the columns of its inverse are the Lagrange polynomials"
+
+    def pays(self, job: Job) -> bool:
+        """With rounding, X and Y must come from one elimination, or the assembly magnifies their errors."""
+        return job.operation != "compressed_inverse" or job.problem.K.precision is None
+
+    def inverse(self, job: Job) -> Storage:
+        return traub_inverse(job.problem, job.options).full()
+
+    def solver(self, job: Job) -> Solver:
+        return traub_inverse(job.problem, job.options).times
+
+
+class TwoSided(PlainEngine):
+    name = "two-sided traub"
+    operations = ("inverse",)
+    reason = "for the monomials in floating point, dividing from both ends cancels least"
+
+    def pays(self, job: Job) -> bool:
+        return not job.problem.K.rigorous and ordering.is_monomial(job.problem)
+
+    def inverse(self, job: Job) -> Storage:
+        return two_sided_inverse(job.problem, job.options)
+
+
+class BjorckPereyra(PlainEngine):
+    name = "bjorck-pereyra"
+    operations = ("inverse", "solve")
+    reason = "divided differences solve with a plain V in O(n²) time and O(n) memory"
+
+    def pays(self, job: Job) -> bool:
+        """An exact field divides slowly, and n solves cost more than one Traub-like inverse."""
+        return job.operation == "solve" and job.problem.K.precision is not None
+
+    def solver(self, job: Job) -> Solver:
+        return NewtonSolver(job.problem, job.options).solve
 
 
 def traub_inverse(problem: Problem, options: Options) -> Blocks:
@@ -22,7 +84,7 @@ def traub_inverse(problem: Problem, options: Options) -> Blocks:
     order, growth = _order(problem, options)
     # A repeated node enters the master polynomial once in each round, which keeps its partial products small.
     rounds = np.concatenate([np.flatnonzero(counts[order] > r) for r in range(counts.max())])
-    turns, scales = _starts(counts)[order[rounds]], run.load(planning.scales(problem.K, growth[rounds]))
+    turns, scales = _starts(counts)[order[rounds]], run.load(ordering.scales(problem.K, growth[rounds]))
     c, nodes = run.load_basis(problem.c), _nodes(problem, problem.x, counts)
     P, weights = run.zeros(n + 1), run.zeros(n)
     run.call(traub.master_polynomial, c, nodes.x[turns], scales, P)
@@ -44,7 +106,7 @@ def two_sided_inverse(problem: Problem, options: Options) -> Array:
     from_top = traub_inverse(problem, options)
     c, x, orders, P, weights = from_top.arguments
     with np.errstate(all="ignore"):
-        terms, nodes = planning.log_sizes(K, P), planning.log_sizes(K, x)
+        terms, nodes = log_sizes(K, P), log_sizes(K, x)
     split = np.array([np.argmax(terms + np.arange(n + 1) * size) if size > -np.inf else 0 for size in nodes])
     inverse, some = from_top.work(), np.flatnonzero(split)
     if len(some):
@@ -65,12 +127,12 @@ class NewtonSolver:
         if (
             options.reorder
             and problem.K.precision
-            and (by_size := planning.totally_positive_order(problem)) is not None
+            and (by_size := ordering.totally_positive_order(problem)) is not None
         ):
             order = by_size
         starts, counts = _starts(counts)[order], counts[order]
         self.rows = np.arange(problem.n) + np.repeat(starts - _starts(counts), counts)
-        scales = self.run.load(planning.scales(problem.K, np.repeat(growth, counts)))
+        scales = self.run.load(ordering.scales(problem.K, np.repeat(growth, counts)))
         self.arguments = self.run.load_basis(problem.c), _nodes(problem, problem.x[self.rows], counts), scales
 
     def solve(self, rows: Array, transposed: bool) -> Array:
@@ -118,6 +180,6 @@ def _order(problem: Problem, options: Options) -> tuple[Array, Array]:
     x = problem.x[_starts(_counts(problem))]
     if problem.K.precision is None:
         return np.arange(len(x)), np.zeros(len(x))
-    points, exponent = planning.spread_out(problem.K, x)
-    order, growth = planning.leja(points)
+    points, exponent = ordering.spread_out(problem.K, x)
+    order, growth = ordering.leja(points)
     return order if options.reorder else np.arange(len(x)), growth + exponent

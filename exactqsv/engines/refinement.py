@@ -6,16 +6,34 @@ leaves unrelated errors in X and Y, and the assembly magnifies those up to n tim
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from exactqsv.engines.elimination import Factored
-from exactqsv.engines.planning import rough
+from exactqsv.engines.contract import Job, Solver
+from exactqsv.engines.elimination import Direct, Factored
 from exactqsv.fields.contract import Array
+from exactqsv.fields.rough import rough
 from exactqsv.fields.selection import field
-from exactqsv.problem import COMPILED_FROM, Problem
+from exactqsv.problem import Problem
+from exactqsv.runners.compiled import DoubleDoubleRunner, FloatRunner, WideningRunner
 from exactqsv.runners.runner import Runner
+
+
+class Refined(Direct):
+    name = "refined direct"
+    operations = ("inverse", "solve", "compressed_inverse")
+    reason = "one step of refinement wins back the digits that Algorithm 1 loses in machine floats"
+
+    def pays(self, job: Job) -> bool:
+        return job.problem.K.machine_form == "floats"
+
+    def solver(self, job: Job) -> Solver:
+        return partial(refined_solution, job.problem, self.factor(job).solve)
+
+    def generators(self, shifted: Problem, factored: Factored) -> tuple[Array, Array]:
+        return refined_generators(shifted, factored, *factored.generators())
 
 
 def refined_solution(
@@ -45,11 +63,9 @@ def _corrected(y: Array, errors: Array) -> Array:
 
 
 def _finer(problem: Problem) -> Runner:
-    if problem.n < COMPILED_FROM:
+    if not isinstance(problem.run, FloatRunner):
         return _MultiprecisionRunner(problem.K)
-    from exactqsv.runners.numba.compiler import PairRunner, WideningRunner
-
-    return PairRunner(problem.K) if problem.K.dtype == np.float64 else WideningRunner(problem.K)
+    return DoubleDoubleRunner(problem.K) if problem.K.dtype == np.float64 else WideningRunner(problem.K)
 
 
 class _MultiprecisionRunner(Runner):

@@ -1,10 +1,11 @@
 """The Field contract: all that a kernel may ask of its arithmetic."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
-from typing import Any, TypeAlias
+from itertools import count
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,11 @@ from exactqsv.scalars.scalar import Scalar
 
 Element: TypeAlias = Any
 Array: TypeAlias = NDArray[Any]
+
+# NumPy's floats; residues modulo an odd prime below 2⁶⁴; FLINT's rationals, and Gaussian ones.
+MachineForm: TypeAlias = Literal["floats", "residues", "rationals"]
+
+_OBJECT_BYTES = 64
 
 
 class Field(ABC):
@@ -38,6 +44,16 @@ class Field(ABC):
 
     characteristic: int = 0
     dtype: Any = object
+
+    machine_form: MachineForm | None = None
+    """How a fast engine may hold the elements. Without one, the kernels run on the elements themselves."""
+
+    @property
+    def entry_bytes(self) -> int:
+        """The least memory that one entry of a result takes."""
+        if self.dtype is not object:
+            return int(np.dtype(self.dtype).itemsize)
+        return _OBJECT_BYTES + (self.precision or self.characteristic.bit_length()) // 8
 
     # Conversion
 
@@ -77,6 +93,12 @@ class Field(ABC):
     def pivot(self, column: Array) -> int:
         """Return the index of the entry to divide by, or -1 if every entry is zero."""
         return next((i for i, a in enumerate(column) if not self.is_zero(a)), -1)
+
+    def spare_elements(self, nodes: Array) -> Iterator[Element]:
+        """Yield distinct elements, the simplest first. One that is none of the `nodes` serves as a shift."""
+        for k in range(self.characteristic) if self.characteristic else count():
+            size = (k + 1) // 2
+            yield self.element(size if k % 2 else -size)  # 0, 1, −1, 2, …
 
     # Vector operations. `out` never overlaps another argument.
 

@@ -26,6 +26,11 @@ class PrimeField(Field):
             raise InputError(f"the modulus {brief(fmpz(p))} is not prime; choose a prime, such as gf:2^61-1")
         self.name, self.characteristic = f"gf:{fmpz(p)}", p
         self.fits_word = p < 2**64
+        self.machine_form = "residues" if self.fits_word and p > 2 else None
+
+    @property
+    def entry_bytes(self) -> int:
+        return 8 if self.fits_word else super().entry_bytes
 
     @cached_property
     def _context(self) -> Any:

@@ -34,6 +34,7 @@ class MachineField(Field):
     """
 
     rigorous = False
+    machine_form = "floats"
 
     def __init__(self, format: str = "float64", strict: bool = False, complex: bool = False) -> None:
         self.format, self.strict = format, strict

@@ -15,6 +15,7 @@ class RationalField(Field):
     """Exact fractions. Elements are `fmpq` or `Gaussian`, and the two mix."""
 
     name = "rational"
+    machine_form = "rationals"
 
     def convert(self, value: Scalar) -> Element:
         if is_rational(value):

@@ -18,15 +18,15 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from exactqsv.engines import choice as methods
-from exactqsv.engines.choice import Solver
+from exactqsv.engines.choice import engine_for, job_for
+from exactqsv.engines.contract import Solver
 from exactqsv.errors import AccuracyWarning, PrecisionError, SingularMatrixError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.operator import Operator
-from exactqsv.problem import Options, Problem
-from exactqsv.results.result import Result
+from exactqsv.problem import Problem
+from exactqsv.results.result import Result, elements_of, storage_of, table_of
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.intake import FLOATING, Table
 from exactqsv.scalars.rounding import log2_magnitude
@@ -46,7 +46,7 @@ def check_inverse(definition: Definition, problem: Problem, inverse: Result | Op
 
     def solve(rows: Array, transposed: bool) -> Array:
         if isinstance(inverse, Result):
-            return np.stack([K.matmul(inverse._elements(), v[:, None])[:, 0] for v in rows])
+            return np.stack([K.matmul(elements_of(inverse), v[:, None])[:, 0] for v in rows])
         elements: Array = inverse._times(rows, transposed)  # type: ignore[attr-defined]
         return elements
 
@@ -103,7 +103,7 @@ def elimination_error(problem: Problem, solve: Solver) -> float:
 
 def relative_difference(found: Result, wanted: Result) -> float:
     """Return the greatest error of a row, relative to the largest entry of that row in `wanted`."""
-    tables = found._table(), wanted._table()
+    tables = table_of(found), table_of(wanted)
     K = field_for(wanted.field, *tables)
     with K.arithmetic():
         ours, theirs = (np.atleast_2d(K.array(table.values)) for table in tables)
@@ -121,7 +121,7 @@ def too_large(K: Field, error: float) -> bool:
 def finite(result: Result, what: str) -> Result:
     """Return the result, after a warning if it has overflowed."""
     K = result.field
-    if not _is_finite(K, result._storage):
+    if not _is_finite(K, storage_of(result)):
         if K.rigorous:
             raise PrecisionError(f"{what} cannot be enclosed in {K}; use more bits, or ask for digits")
         warn(f"{what} has overflowed in {K}; use the field mp:53, which has no bounds, or an exact field")
@@ -183,7 +183,7 @@ def _plainly_accurate(problem: Problem, inverse: Result) -> bool:
     pencil, chosen = problem.in_pencil_form, np.linspace(0, problem.n - 1, 4).astype(int)
     weights = K.array(_probe(len(chosen)).values)
     rows = replace(pencil, x=pencil.x[chosen], G=pencil.G[:, chosen]).transposed().work()
-    residual = K.matmul(K.matmul(rows, weights.T).T, inverse._elements())
+    residual = K.matmul(K.matmul(rows, weights.T).T, elements_of(inverse))
     np.subtract.at(residual[0], chosen, weights[0])
     return _size(K, residual[0]) < -0.75 * (K.precision or 0)
 
@@ -193,7 +193,8 @@ def _confirmed(definition: Definition, given: Table, found: Result, transposed: 
     K = problem.K
     try:
         with K.arithmetic():
-            wanted = methods.solver(problem, "auto", Options())(K.array(given.values), transposed)
+            job = job_for(problem, "solve")
+            wanted = engine_for(job).solver(job)(K.array(given.values), transposed)
     except (SingularMatrixError, ZeroDivisionError):
         return math.inf
     return relative_difference(found, Result(K, wanted))

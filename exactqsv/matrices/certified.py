@@ -11,7 +11,7 @@ from flint import arb
 from exactqsv.errors import InputError, PrecisionError, SingularMatrixError, brief
 from exactqsv.limiting import limit, require
 from exactqsv.matrices.definition import Definition
-from exactqsv.results.result import Result
+from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.intake import Category, joined
 from exactqsv.scalars.rounding import enclose
 from exactqsv.scalars.scalar import arb_precision
@@ -59,7 +59,7 @@ def _accuracy(result: Result) -> float:
     K = result.field
     with arb_precision(64):
         balls = [
-            enclose(K.export(a), K.name) if not hasattr(a, "rad") else a for a in result._elements().flat
+            enclose(K.export(a), K.name) if not hasattr(a, "rad") else a for a in elements_of(result).flat
         ]
         radius = max(ball.rad() for ball in balls)
         largest = max(ball.abs_lower() for ball in balls)

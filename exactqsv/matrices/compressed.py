@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 
 from exactqsv.bases.normal_form import NormalForm
-from exactqsv.engines.elimination import entry_bytes
+from exactqsv.engines.choice import runner_for
 from exactqsv.engines.generators import InverseGenerators
 from exactqsv.engines.rational import exact
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.machine import any_complex
-from exactqsv.fields.rational import RationalField
 from exactqsv.fields.selection import field_for
 from exactqsv.limiting import require_memory
 from exactqsv.matrices.operator import Operator, fits_any_field
-from exactqsv.results.result import Result, needs_wider_field
+from exactqsv.results.result import Result, needs_wider_field, storage_of, table_of
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.intake import Table
 
@@ -53,7 +52,7 @@ class CompressedInverse(Operator):
     def dense(self) -> Result:
         """Return every entry."""
         n, integers = self.shape[0], self._generators.integers
-        size = entry_bytes(self.field) + (integers.divisor.bit_length() // 8 if integers else 0)
+        size = self.field.entry_bytes + (integers.divisor.bit_length() // 8 if integers else 0)
         require_memory(size * n * n, f"the inverse for n = {n:,}", "Ask for its entries, rows or columns")
         with self.field.arithmetic():
             return Result(self.field, self._generators.inverse().full())
@@ -100,8 +99,8 @@ class CompressedInverse(Operator):
 
     def _apply(self, given: Table, transposed: bool) -> tuple[Field, Storage]:
         inverse, wider = self, needs_wider_field(self.field, given)
-        if not fits_any_field(given) and (wider or not isinstance(self.field, RationalField)):
-            tables = [part._table() for part in self._parts()]
+        if not fits_any_field(given) and (wider or self.field.machine_form != "rationals"):
+            tables = [table_of(part) for part in self._parts()]
             inverse = _converted(field_for(None if wider else self.field, *tables, given), tables)
         K = inverse.field
         with K.arithmetic():
@@ -109,21 +108,23 @@ class CompressedInverse(Operator):
 
     def _is_real(self) -> bool:
         held = self._generators
-        parts = [] if held.integers else [part._table().values for part in self._parts()]
+        parts = [] if held.integers else [table_of(part).values for part in self._parts()]
         return not any_complex(parts, "float64")
 
 
 def _converted(K: Field, tables: list[Table]) -> CompressedInverse:
     with K.arithmetic():
         sigma, x, X, Y, *c = (K.array(table.values) for table in tables)
-    return CompressedInverse(InverseGenerators(K, sigma[0], NormalForm(*c), x, X, Y))
+    return CompressedInverse(InverseGenerators(runner_for(K, x.shape[0]), sigma[0], NormalForm(*c), x, X, Y))
 
 
 def _unpickle(K: Field, parts: list[Result], integers: Any) -> CompressedInverse:
     if integers is None:
-        tables = [part._table() for part in parts]
+        tables = [table_of(part) for part in parts]
         return _converted(field_for(K, *tables), tables)
-    sigma, x, X, Y, *c = (part._storage for part in parts)
+    sigma, x, X, Y, *c = (storage_of(part) for part in parts)
     return CompressedInverse(
-        InverseGenerators(K, sigma[0], NormalForm(*(a[...] for a in c)), x[...], X, Y, integers)
+        InverseGenerators(
+            runner_for(K, x.shape[0]), sigma[0], NormalForm(*(a[...] for a in c)), x[...], X, Y, integers
+        )
     )

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from flint import acb_mat, arb, fmpq
 
-from exactqsv.engines.planning import rough
 from exactqsv.errors import InputError, choose
 from exactqsv.fields.contract import Array
+from exactqsv.fields.rough import rough
 from exactqsv.fields.selection import field
-from exactqsv.results.result import Result
+from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.gaussian import Rational, parts, to_float, to_fraction
 from exactqsv.scalars.rounding import approximate, log2_magnitude
 from exactqsv.scalars.scalar import arb_precision, dyadic, is_rational, midpoint, surd, to_sympy
@@ -29,7 +29,7 @@ def condition_number(matrix: Any, norm: Any) -> Any:
     if K.precision is None and norm != "2":
         return _exact(both, norm)
     if K.dtype is not object:
-        if not all(np.isfinite(A._elements()).all() for A in both):
+        if not all(np.isfinite(elements_of(A)).all() for A in both):
             return math.inf
         return _presented(math.prod(_machine_norm(A, norm) for A in both), 53, False)
     bits = max(K.precision or 53, 53)
@@ -57,7 +57,7 @@ def _presented(value: fmpq, bits: int, as_mpmath: bool) -> Any:
 
 
 def _exact(both: tuple[Result, Result], norm: str) -> Any:
-    values = [A.field.exported(A._elements()) for A in both]
+    values = [A.field.exported(elements_of(A)) for A in both]
     if norm == "fro" and all(is_rational(a) for A in values for a in A.flat):
         kappa = surd(
             fmpq(1), math.prod(sum(re * re + im * im for re, im in map(parts, A.flat)) for A in values)
@@ -83,7 +83,7 @@ def _symbolic_norm(values: Array, norm: str) -> Any:
 
 def _machine_norm(A: Result, norm: str) -> fmpq:
     """The largest singular value is well-conditioned, so float64 finds it, once A is scaled into range."""
-    K, elements = A.field, A._elements()
+    K, elements = A.field, elements_of(A)
     if elements.dtype != object:
         size = math.log2(np.abs(elements).max())
     else:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from exactqsv.bases.basis import Basis, FieldSpec, from_tables
+from exactqsv.bases.basis import Basis, FieldSpec, coefficient_tables, family_of, from_tables, recurrence_over
+from exactqsv.engines.choice import runner_for
 from exactqsv.errors import InputError, PrecisionError, RepeatedNodesError, brief
 from exactqsv.fields.contract import Array, Field, first_zero
 from exactqsv.fields.selection import field_for
@@ -32,7 +33,7 @@ class Definition:
 
     @cached_property
     def coefficients(self) -> list[Table]:
-        return self.basis._tables(self.n)
+        return coefficient_tables(self.basis, self.n)
 
     @property
     def tables(self) -> list[Table]:
@@ -41,13 +42,14 @@ class Definition:
     def over(self, field: FieldSpec, *others: Table) -> Problem:
         """Convert to the named or inferred field, fitted to hold the other tables too."""
         K = field_for(field, *self.tables, *others)
+        run = runner_for(K, self.n)
         with K.arithmetic():
-            basis, x = self.basis._recurrence(K, self.coefficients), K.array(self.nodes.values)
+            basis, x = recurrence_over(self.basis, K, self.coefficients), K.array(self.nodes.values)
             if self.generators is not None:
                 if not self.pencil:
                     self._refuse_zero_node(K, x)
                 G, B = (K.array(table.values) for table in self.generators)
-                return Problem(K, basis, basis.normal_form(), x, G.T, B, self.pencil)
+                return Problem(K, run, basis, basis.normal_form(), x, G.T, B, self.pencil)
 
             counts = self.multiplicities
             assert counts is not None
@@ -59,7 +61,7 @@ class Definition:
                 )
             G, B = K.zeros((2, 1, self.n))
             G[0, np.cumsum(counts) - counts], B[0, 0] = K.one, basis.q0
-            return Problem(K, basis, basis.normal_form(), np.repeat(x, counts), G, B, True, counts)
+            return Problem(K, run, basis, basis.normal_form(), np.repeat(x, counts), G, B, True, counts)
 
     def _node(self, i: int) -> str:
         value = self.nodes.values[i]
@@ -92,7 +94,7 @@ class Definition:
         # Balls do not pickle, and nor may the user's functions of k. So the coefficients go as tables.
         frozen = [Table(_each(portable.freeze, values), kind) for values, kind in self.tables]
         basis = self.basis
-        shape = (basis.name, basis.order, basis._family, len(self.coefficients))
+        shape = (basis.name, basis.order, family_of(basis), len(self.coefficients))
         return _unpickle, (frozen, shape, self.pencil, self.multiplicities)
 
 

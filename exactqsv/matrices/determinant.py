@@ -2,17 +2,16 @@
 
 import math
 
-from exactqsv.engines.elimination import factor
-from exactqsv.engines.plain import determinant_factors
-from exactqsv.engines.rational import exact
+from exactqsv.engines.choice import engine_for, job_for
+from exactqsv.engines.elimination import Direct
 from exactqsv.engines.rational.integer_rows import product
 from exactqsv.errors import InputError, PrecisionError, SingularMatrixError
 from exactqsv.fields.contract import Array, Element, Field
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices import accuracy
 from exactqsv.matrices.definition import Definition
-from exactqsv.problem import Options, Problem
-from exactqsv.results.result import Result, as_table
+from exactqsv.problem import Problem
+from exactqsv.results.result import Result, as_table, elements_of
 from exactqsv.scalars.rounding import log2_magnitude
 from exactqsv.scalars.scalar import dyadic
 
@@ -27,12 +26,9 @@ def determinant(definition: Definition, problem: Problem) -> Result:
 
 
 def _product(problem: Problem) -> Element:
-    if problem.plain:
-        return product(list(determinant_factors(problem)))
-    if engine := exact.multimodular(problem):
-        return engine.determinant()
+    job = job_for(problem, "det")
     try:
-        return product(list(factor(problem, Options()).signed_pivots()))
+        return product(list(engine_for(job).det(job)))
     except SingularMatrixError:
         return problem.K.zero
 
@@ -51,7 +47,7 @@ def _rounded(definition: Definition, problem: Problem) -> Result:
         return _narrowed(K, _wide(definition.over(finer)))
     try:
         with K.arithmetic():
-            factored = factor(problem, Options())
+            factored = Direct().factor(job_for(problem, "det"))
             pivots = factored.signed_pivots()
             error = accuracy.elimination_error(problem, factored.solve)
         given = as_table(K, pivots)
@@ -79,7 +75,7 @@ def _wide(problem: Problem) -> Result:
 
 def _narrowed(K: Field, wide: Result) -> Result:
     """Round to K. Past its range the result is infinite or zero, with a warning that gives the true size."""
-    value = wide.field.export(wide._elements()[0])
+    value = wide.field.export(elements_of(wide)[0])
     size = log2_magnitude(value)
     with K.arithmetic():
         try:

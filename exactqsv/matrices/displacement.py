@@ -4,15 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactqsv.bases.basis import FieldSpec, as_basis
+from exactqsv.bases.basis import FieldSpec, as_basis, coefficient_tables, recurrence_over
 from exactqsv.bases.discovery import square
 from exactqsv.bases.normal_form import times_m
 from exactqsv.bases.rank import rank_factors, threshold
+from exactqsv.engines.choice import runner_for
 from exactqsv.errors import InputError
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices.constructors import read_nodes, vandermonde_like
 from exactqsv.matrices.structured import StructuredMatrix
-from exactqsv.problem import runner_for
 from exactqsv.results.result import Result, as_table
 from exactqsv.scalars.intake import table
 
@@ -75,10 +75,14 @@ def from_dense(
     n = len(x.values)
     if len(dense.values) != n:
         raise InputError(f"the shapes disagree: there are {n} nodes, but R has {len(dense.values)} rows")
-    coefficients = basis._tables(n)
+    coefficients = coefficient_tables(basis, n)
     K = field_for(field, dense, x, *coefficients)
     with K.arithmetic():
-        run, c, A = runner_for(K, n), basis._recurrence(K, coefficients).normal_form(), K.array(dense.values)
+        run, c, A = (
+            runner_for(K, n),
+            recurrence_over(basis, K, coefficients).normal_form(),
+            K.array(dense.values),
+        )
         loaded, RM, DRN = run.load_basis(c), run.load(A), K.zeros((n, n))
         for row in RM:
             run.call(times_m, loaded, row)

@@ -7,7 +7,7 @@ import numpy as np
 
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
-from exactqsv.results.result import Result
+from exactqsv.results.result import Result, table_of
 from exactqsv.results.storage import Storage, only_row
 from exactqsv.scalars.intake import Table, all_real_rationals, table
 
@@ -43,8 +43,8 @@ class Operator(ABC):
             raise InputError(f"cannot multiply shapes {given.values.shape} and {self.shape}")
         return shaped_like(given, *self._apply(as_matrix(given), True)).T
 
-    def _table(self) -> Table:
-        return self.dense()._table()
+    def __table__(self) -> Table:
+        return table_of(self.dense())
 
     @property
     def dtype(self) -> Any:

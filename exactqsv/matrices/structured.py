@@ -5,13 +5,13 @@ from functools import cached_property, partial
 from typing import Any
 
 from exactqsv.bases.basis import Basis, FieldSpec
-from exactqsv.engines import choice as methods
-from exactqsv.engines.elimination import entry_bytes, factor
+from exactqsv.engines import choice
+from exactqsv.engines.choice import OPERATIONS, Plan, engine_for, job_for
+from exactqsv.engines.contract import Job, Method, Operation
 from exactqsv.engines.rational import exact
-from exactqsv.errors import InputError
+from exactqsv.errors import InputError, choose
 from exactqsv.fields.contract import Field
 from exactqsv.fields.machine import any_complex
-from exactqsv.fields.rational import RationalField
 from exactqsv.fields.selection import field as named_field
 from exactqsv.kernels.factors import unpacked
 from exactqsv.limiting import require_memory
@@ -23,7 +23,7 @@ from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.determinant import determinant
 from exactqsv.matrices.operator import Operator, as_matrix, columns_as_rows, fits_any_field, shaped_like
 from exactqsv.problem import Options, Problem
-from exactqsv.results.result import Result, needs_wider_field, single
+from exactqsv.results.result import Result, needs_wider_field
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.intake import Table
 
@@ -75,7 +75,7 @@ class StructuredMatrix(Operator):
         with self.field.arithmetic():
             return accuracy.finite(Result(self.field, self._problem.transposed().full().T), "the matrix")
 
-    def inverse(self, method: str = "auto", *, digits: int | None = None) -> Result:
+    def inverse(self, method: Method = "auto", *, digits: int | None = None) -> Result:
         """Return the inverse.
 
         The methods are "auto", "direct", "paper" (Algorithm 2), "dense" and, for the plain V, "traub" and
@@ -84,44 +84,55 @@ class StructuredMatrix(Operator):
         """
         if digits is not None:
             return self._certified(lambda R: R.inverse(method), digits)
-        result = self._inverse(method, Options())
+        result = raw_inverse(self, method, Options())
         accuracy.check_inverse(self._definition, self._problem, result, method)
         return result
 
     def solve(
-        self, b: Any, transpose: bool = False, *, method: str = "auto", digits: int | None = None
+        self, b: Any, transpose: bool = False, *, method: Method = "auto", digits: int | None = None
     ) -> Result:
         """Return R⁻¹b, or R⁻ᵀb without conjugation. b is flat or n×k, and the result has its shape."""
         given = columns_as_rows(b, self.shape[0], "the right-hand side")
         if digits is not None:
             b = Table(given.values.T, given.kind)
             return self._certified(lambda R: R.solve(b, transpose, method=method), digits)
-        return self._solve(given, bool(transpose), method, Options(), check=True)
+        return solution(self, given, bool(transpose), method, Options(), check=True)
 
     def det(self) -> Any:
         """Return the determinant. It is zero for a singular matrix."""
-        return self._det()[0]
+        return determinant_of(self)[0]
 
     def lu(self) -> tuple[Result, Result, Result]:
         """Return P, L and U with R == P @ L @ U, by Algorithm 1. L has a unit diagonal."""
         self._require_room("the factorisation", 2 * self.shape[0])
-        K = self.field
+        K, job = self.field, self._job("lu")
         with K.arithmetic():
-            P, L, U = unpacked(K, factor(self._problem, Options()).elements())
+            P, L, U = unpacked(K, engine_for(job).lu(job))
         accuracy.check_factors(self._problem, P, L, U)
         return Result(K, P), Result(K, L), Result(K, U)
 
     def compressed_inverse(self) -> CompressedInverse:
         """Return the inverse as 2αn numbers, from which any entry, row, column or product follows."""
         self._require_room("the compressed inverse", 2 * len(self._problem.G))
+        job = self._job("compressed_inverse")
         with self.field.arithmetic():
-            inverse = CompressedInverse(methods.compressed(self._problem, "auto", Options()))
+            inverse = CompressedInverse(engine_for(job).compressed_inverse(job))
         accuracy.check_inverse(self._definition, self._problem, inverse, "auto")
         return inverse
 
     def cond(self, norm: Any = 2) -> Any:
         """Return ‖R‖·‖R⁻¹‖ in the norm 1, 2, "inf" or "fro". Exact fields round only the 2-norm."""
         return condition_number(self, norm)
+
+    def plan(self, operation: Operation = "inverse", *, method: Method = "auto") -> Plan:
+        """Return the name of the `engine` that the operation would use, and the `reason`. It runs nothing.
+
+        >>> from exactqsv import vandermonde
+        >>> vandermonde([0, 1, 2]).plan("det").engine
+        'differences'
+        """
+        with self.field.arithmetic():
+            return choice.plan(self._job(operation, method))
 
     def __repr__(self) -> str:
         n, generators = self.shape[0], self._definition.generators
@@ -135,39 +146,8 @@ class StructuredMatrix(Operator):
     def __reduce__(self) -> tuple[Any, ...]:
         return StructuredMatrix, (self._definition, self._spec)
 
-    # The command line and the studies come in here.
-
-    def _inverse(self, method: str, options: Options) -> Result:
-        """Like `inverse`, without the check of its accuracy."""
-        self._require_room("the inverse", self.shape[0])
-        with self.field.arithmetic(), accuracy.underflow_reported(self.field):
-            storage = methods.inverse(self._problem, methods.checked(method, self._problem), options)
-        return Result(self.field, storage)
-
-    def _solve(
-        self, given: Table, transposed: bool, method: str, options: Options, check: bool = False
-    ) -> Result:
-        """Like `solve`, for a table from `columns_as_rows`."""
-        rows = as_matrix(given)
-        self._require_room("the solution", len(rows.values))
-        problem = self._problem_with(rows)
-        K = problem.K
-        with K.arithmetic(), accuracy.underflow_reported(K):
-            b = K.array(rows.values)
-            solve = methods.solver(problem, methods.checked(method, problem), options)
-            solutions = solve(b, transposed)
-            if check:
-                accuracy.check_solutions(
-                    self._definition, problem, solve, rows, solutions, transposed, method
-                )
-        return shaped_like(given, K, solutions)
-
-    def _det(self) -> Result:
-        self._require_room("the determinant", 1)
-        return determinant(self._definition, self._problem)
-
-    def _cond(self, norm: Any) -> Result:
-        return single(self.cond(norm))
+    def _job(self, operation: str, method: str = "auto") -> Job:
+        return job_for(self._problem, choose(operation, OPERATIONS, "operation"), method)
 
     @cached_property
     def _problem(self) -> Problem:
@@ -203,12 +183,54 @@ class StructuredMatrix(Operator):
         require_memory(
             4 * n * columns, f"{what} for n = {n:,}", "Use fewer nodes, or solve for one right-hand side"
         )
-        size: float = entry_bytes(self.field)
+        size: float = self.field.entry_bytes
         remedy = "Use fewer nodes or less precision"
-        if isinstance(self.field, RationalField):
+        if self.field.machine_form == "rationals":
             size += exact.entry_bits(self._problem) / (8 if minors or self._problem.plain else 4 * n)
             what, remedy = (
                 f"{what}, exactly,",
                 "Use fewer nodes, or a field such as float64, mp:256 or gf:2^61-1",
             )
         require_memory(size * n * columns, f"{what} for n = {n:,}", remedy)
+
+
+# The command line and the studies come in here.
+
+
+def definition_of(R: StructuredMatrix) -> Definition:
+    return R._definition
+
+
+def problem_of(R: StructuredMatrix) -> Problem:
+    return R._problem
+
+
+def raw_inverse(R: StructuredMatrix, method: str, options: Options) -> Result:
+    """Like `inverse`, without the check of its accuracy."""
+    R._require_room("the inverse", R.shape[0])
+    job = job_for(R._problem, "inverse", method, options)
+    with R.field.arithmetic(), accuracy.underflow_reported(R.field):
+        return Result(R.field, engine_for(job).inverse(job))
+
+
+def solution(
+    R: StructuredMatrix, given: Table, transposed: bool, method: str, options: Options, check: bool = False
+) -> Result:
+    """Like `solve`, for a table from `columns_as_rows`."""
+    rows = as_matrix(given)
+    R._require_room("the solution", len(rows.values))
+    problem = R._problem_with(rows)
+    K, job = problem.K, job_for(problem, "solve", method, options)
+    with K.arithmetic(), accuracy.underflow_reported(K):
+        b = K.array(rows.values)
+        solve = engine_for(job).solver(job)
+        solutions = solve(b, transposed)
+        if check:
+            accuracy.check_solutions(R._definition, problem, solve, rows, solutions, transposed, method)
+    return shaped_like(given, K, solutions)
+
+
+def determinant_of(R: StructuredMatrix) -> Result:
+    """Return det R as a vector of one entry, which keeps its field."""
+    R._require_room("the determinant", 1)
+    return determinant(R._definition, R._problem)

@@ -7,8 +7,6 @@ import numpy as np
 
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.machine import MachineField
-from exactqsv.fields.rational import RationalField
 from exactqsv.fields.selection import field_for
 from exactqsv.progress import report
 from exactqsv.results import conversion, display, portable
@@ -60,7 +58,7 @@ class Result:
         if other is self:
             return True
         try:
-            ours, theirs = self._table(), table(other, "the other matrix")
+            ours, theirs = table_of(self), table(other, "the other matrix")
             if ours.values.shape != theirs.values.shape:
                 return False
             if self.field.precision is None or (isinstance(other, Result) and other.field.precision is None):
@@ -82,18 +80,18 @@ class Result:
 
     def to_flint(self) -> Any:
         """Return an fmpq_mat, nmod_mat, fmpz_mod_mat, arb_mat or acb_mat. A vector is a column."""
-        return conversion.flint_matrix(self.field, self._rows(), (*self.shape, 1)[:2])
+        return conversion.flint_matrix(self.field, rows_of(self), (*self.shape, 1)[:2])
 
     def to_sympy(self) -> Any:
         """Return a SymPy Matrix. A vector is a column."""
-        return conversion.sympy_matrix(self.field, self._rows())
+        return conversion.sympy_matrix(self.field, rows_of(self))
 
     def to_mpmath(self, bits: int | None = None) -> Any:
         """Return an mpmath matrix. A vector is a column.
 
         Floating entries keep every bit. Exact ones are rounded to `bits`, or to mpmath's precision.
         """
-        return conversion.mpmath_matrix(self.field, self._rows(), bits)
+        return conversion.mpmath_matrix(self.field, rows_of(self), bits)
 
     def to_numpy(self, dtype: Any = None) -> Array:
         """Return a new NumPy array, each entry correctly rounded to `dtype` (float64 or complex128)."""
@@ -115,29 +113,39 @@ class Result:
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self.field, portable.pack(self.field, self._storage))
 
-    def _elements(self) -> Array:
-        """Return all of the field's elements. The array must not be changed."""
-        elements: Array = self._storage[...]
-        return elements
-
-    def _rows(self) -> Iterator[Array]:
-        """Yield the elements row by row; each entry of a vector is a row."""
-        for i in range(len(self)):
-            yield self._storage[i : i + 1].reshape(-1)
-            report("Converting", i + 1, len(self))
-
     def _mapped(self, function: Any) -> list[Any]:
-        rows = [[function(a) for a in row] for row in self._rows()]
+        rows = [[function(a) for a in row] for row in rows_of(self)]
         return rows if len(self.shape) == 2 else [row[0] for row in rows]
 
-    def _table(self) -> Table:
+    def __table__(self) -> Table:
         """Return the result as input for another computation."""
-        return as_table(self.field, self._elements())
+        return as_table(self.field, elements_of(self))
+
+
+def storage_of(result: Result) -> Storage:
+    return result._storage
+
+
+def elements_of(result: Result) -> Array:
+    """Return all of the field's elements, without a copy. The array must not be changed."""
+    elements: Array = result._storage[...]
+    return elements
+
+
+def rows_of(result: Result) -> Iterator[Array]:
+    """Yield the elements row by row; each entry of a vector is a row."""
+    for i in range(len(result)):
+        yield result._storage[i : i + 1].reshape(-1)
+        report("Converting", i + 1, len(result))
+
+
+def table_of(result: Result) -> Table:
+    return result.__table__()
 
 
 def as_table(K: Field, elements: Array) -> Table:
     """Return a field's elements as input, of the kind from which that field would be inferred."""
-    if isinstance(K, MachineField) and elements.dtype != object and np.isfinite(elements).all():
+    if K.machine_form == "floats" and elements.dtype != object and np.isfinite(elements).all():
         return Table(elements.astype(np.result_type(elements, float)), FLOATING)
     values = K.exported(elements)
     if K.characteristic:
@@ -165,7 +173,7 @@ def single(value: Any) -> Result:
 
 def needs_wider_field(K: Field, given: Table) -> bool:
     """Return whether K cannot hold the table, though the field inferred from both can."""
-    if isinstance(K, RationalField):
+    if K.machine_form == "rationals":
         return given.kind.category not in (Category.RATIONAL, Category.FLOAT, Category.MP)
     return given.kind.category == Category.SYMBOLIC and any(
         getattr(a, "free_symbols", None) for a in given.values.flat
@@ -180,12 +188,14 @@ def _common_field(left: Table, right: Table, preferred: Field) -> Field:
 
 
 def _product(left: Any, right: Any, preferred: Field) -> Any:
-    if hasattr(right, "_apply"):  # a structured matrix, which multiplies without its dense form
+    if hasattr(right, "matvec"):  # a structured matrix, which multiplies without its dense form
         return NotImplemented
     a, b = table(left, "the left factor"), table(right, "the right factor")
     if a.values.shape[-1] != len(b.values) or not len(b.values):
         raise InputError(f"cannot multiply shapes {a.values.shape} and {b.values.shape}")
-    if isinstance(right, Result) and (isinstance(preferred, RationalField) or right.field.name == "symbolic"):
+    if isinstance(right, Result) and (
+        preferred.machine_form == "rationals" or right.field.name == "symbolic"
+    ):
         preferred = right.field
     K = _common_field(a, b, preferred)
     with K.arithmetic():

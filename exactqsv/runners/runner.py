@@ -11,6 +11,8 @@ from exactqsv.fields.contract import Array, Field
 from exactqsv.progress import report
 from exactqsv.results.storage import Storage
 
+DOUBLE_DOUBLE = np.dtype([("high", float), ("low", float)], align=True)  # how a working array holds one
+
 
 def cores() -> int:
     """Return how many processors this process may use."""

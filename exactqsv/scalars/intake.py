@@ -156,8 +156,8 @@ def table(data: Any, name: str) -> Table:
     """Read a vector or a matrix: nested sequences, a result, or a NumPy, FLINT, mpmath or SymPy matrix."""
     if isinstance(data, Table):
         return data
-    if hasattr(data, "_table"):
-        held: Table = data._table()
+    if hasattr(data, "__table__"):
+        held: Table = data.__table__()
         return held
     if hasattr(data, "mask") and np.ma.is_masked(data):
         raise InputError(f"{name} has masked entries; fill or remove them")

@@ -13,7 +13,7 @@ from exactqsv.fields.selection import field
 from exactqsv.limiting import require, require_memory
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.matrices.definition import Definition
-from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.matrices.structured import StructuredMatrix, definition_of
 from exactqsv.problem import Options
 from exactqsv.scalars.intake import Table
 from exactqsv.study import inputs
@@ -95,7 +95,7 @@ def groups(settings: Settings) -> list[list[Case]]:
 
     @cache
     def definition(basis: str, family: str, rank: int | str, n: int, seed: int) -> Definition:
-        return s.problem or _matrix(s, basis, family, rank, n, seed, f"mp:{bits + 256}")._definition
+        return s.problem or definition_of(_matrix(s, basis, family, rank, n, seed, f"mp:{bits + 256}"))
 
     found: dict[tuple[Any, ...], list[Case]] = {}
     shown, number = featured_precision({label: K.precision for label, K in s.precisions.items()}), 0

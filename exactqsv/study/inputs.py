@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from exactqsv import bases
-from exactqsv.bases.basis import Basis, from_tables
-from exactqsv.engines.planning import leja, spread_out
+from exactqsv.bases.basis import Basis, family_of, from_tables
+from exactqsv.engines.ordering import leja, spread_out
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices.definition import Definition
@@ -72,7 +72,7 @@ def rounded(definition: Definition, precision: Field) -> Definition:
     return replace(
         definition,
         nodes=rounded_table(definition.nodes, precision),
-        basis=from_tables(basis.name, basis._family, coefficients, basis.order),
+        basis=from_tables(basis.name, family_of(basis), coefficients, basis.order),
         generators=generators,
     )
 

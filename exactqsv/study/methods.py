@@ -13,23 +13,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactqsv.engines import choice as methods
-from exactqsv.engines.planning import rough
+from exactqsv.engines.choice import METHODS
 from exactqsv.errors import InputError, LimitError, PrecisionError, SingularMatrixError, brief
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.machine import MachineField
-from exactqsv.fields.rational import RationalField
-from exactqsv.fields.selection import field_for
+from exactqsv.fields.rough import rough
+from exactqsv.fields.selection import field, field_for
 from exactqsv.io.reading.text import read_bytes
 from exactqsv.matrices.operator import columns_as_rows
-from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.matrices.structured import StructuredMatrix, definition_of, problem_of, raw_inverse, solution
 from exactqsv.problem import Options
-from exactqsv.results.result import Result
+from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.intake import Table, table
 from exactqsv.scalars.rounding import approximate
 from exactqsv.study.norms import resolution
 
-NAMES = (*methods.METHODS, "lapack")
+NAMES = (*METHODS, "lapack")
 TASKS = ("inverse", "solve", "solve-transposed")
 PIVOTING = ("partial", "none")
 
@@ -93,14 +91,14 @@ class Method:
 
 def _ours(name: str, R: StructuredMatrix, b: Table | None, transposed: bool, options: Options) -> Result:
     if b is None:
-        return R._inverse(name, options)
-    return R._solve(columns_as_rows(b, R.shape[0], "the right-hand side"), transposed, name, options)
+        return raw_inverse(R, name, options)
+    return solution(R, columns_as_rows(b, R.shape[0], "the right-hand side"), transposed, name, options)
 
 
 def _lapack(R: StructuredMatrix, b: Table | None, transposed: bool) -> Array:
     """Like the method "dense", it starts from the entries that the recurrence gives at this precision."""
     with R.field.arithmetic():
-        A = rough(R.field, R._problem.transposed().full().T[...])
+        A = rough(R.field, problem_of(R).transposed().full().T[...])
     if not np.isfinite(A).all():
         raise OverflowError("the entries of the matrix are past the range of float64")
     if b is None:
@@ -111,7 +109,7 @@ def _lapack(R: StructuredMatrix, b: Table | None, transposed: bool) -> Array:
 def _theirs(function: Callable[..., Any], R: StructuredMatrix, b: Table | None, transposed: bool) -> Any:
     if b is None:
         return function(R)
-    K = field_for(R.field, R._definition.nodes, b)
+    K = field_for(R.field, definition_of(R).nodes, b)
     with K.arithmetic():
         given = Result(K, K.array(b.values[:, 0] if b.values.shape[1] == 1 else b.values))
     return function(R, given, transpose=True) if transposed else function(R, given)
@@ -121,11 +119,11 @@ def _elements(found: Any, shape: tuple[int, ...], bits: int) -> tuple[Field, Arr
     """Read whatever a method returned, without rounding it. Of a ball, the centre counts."""
     K: Field
     if isinstance(found, Result) and not found.field.rigorous:
-        K, elements = found.field, found._elements()
+        K, elements = found.field, elements_of(found)
     elif isinstance(found, np.ndarray) and found.dtype.kind in "fc" and not np.isfinite(found).all():
-        K, elements = MachineField(), found
+        K, elements = field("float64"), found
     else:
-        K, elements = RationalField(), table(found, "the function's result").values
+        K, elements = field("rational"), table(found, "the function's result").values
         if elements.dtype == object:
             elements = K.array(np.frompyfunc(lambda a: approximate(a, bits, "mp"), 1, 1)(elements))
     if elements.shape != shape and (*elements.shape, 1) != shape:

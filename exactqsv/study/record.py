@@ -12,6 +12,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from exactqsv.bases.basis import coefficient_tables, family_of
 from exactqsv.errors import InputError
 from exactqsv.io.reading.text import decode, read_bytes
 from exactqsv.io.stored.settings import require_version
@@ -73,7 +74,9 @@ def _fingerprints(s: Settings) -> dict[str, str]:
     given = {f"nodes {name}": [x] for name, x in s.nodes.items() if x}
     given |= {f"rhs {name}": [b] for name, b in s.rhs.items() if b}
     given |= {
-        f"basis {name}": Q._tables(s.sizes[-1]) for name, Q in s.basis.items() if not isinstance(Q, str)
+        f"basis {name}": coefficient_tables(Q, s.sizes[-1])
+        for name, Q in s.basis.items()
+        if not isinstance(Q, str)
     }
     texts = {name: _numbers(tables) for name, tables in given.items()}
     if p := s.problem:
@@ -81,7 +84,7 @@ def _fingerprints(s: Settings) -> dict[str, str]:
         texts["problem"] = f"{p.pencil} {counts} {_numbers(p.generators or ())}"
     for name, Q in s.basis.items():
         if not isinstance(Q, str):
-            texts[f"basis {name}"] += Q._family.__name__
+            texts[f"basis {name}"] += family_of(Q).__name__
     texts |= {f"method {name}": _code(m.function) for name, m in s.methods.items() if m.function is not None}
     return {name: sha256(text.encode()).hexdigest()[:16] for name, text in texts.items()}
 

@@ -14,7 +14,7 @@ from exactqsv.fields.contract import Field
 from exactqsv.matrices.certified import certified
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.structured import StructuredMatrix
-from exactqsv.results.result import Result
+from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.intake import Table
 from exactqsv.scalars.scalar import arb_precision
 from exactqsv.study import inputs
@@ -107,7 +107,7 @@ def normwise(definition: Definition, job: Job, bits: int) -> Matrix:
         raise NoAnswer("singular", error) from None
     except PrecisionError as error:
         raise NoAnswer("undecided", error) from None
-    return held(result.field, result._elements())
+    return held(result.field, elements_of(result))
 
 
 def _entrywise(definition: Definition, job: Job, bits: int) -> Matrix:
@@ -118,7 +118,7 @@ def _entrywise(definition: Definition, job: Job, bits: int) -> Matrix:
             return A
     result = job(StructuredMatrix(definition, "rational"))
     with arb_precision(bits + 8):
-        return held(result.field, result._elements())
+        return held(result.field, elements_of(result))
 
 
 def _written(A: Matrix, bits: int) -> dict[str, Any]:

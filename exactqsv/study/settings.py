@@ -22,7 +22,7 @@ from exactqsv.io.stored.settings import boolean, integer, keyed, read_toml, requ
 from exactqsv.limiting import require
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.matrices.definition import Definition
-from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.matrices.structured import StructuredMatrix, definition_of
 from exactqsv.scalars.intake import Table, is_sequence, table, vector
 from exactqsv.study.inputs import ORDERS, RANDOM_BASES, RIGHT_HAND_SIDES
 from exactqsv.study.methods import NAMES, PIVOTING, TASKS, Method, Named
@@ -164,7 +164,7 @@ def _file(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 def _problem(given: Any) -> tuple[Definition, Table | None]:
     if isinstance(given, StructuredMatrix):
-        return given._definition, None
+        return definition_of(given), None
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"the problem is a problem file or a structured matrix, not {brief(repr(given))}")
     p = problems.read_problem(given)
@@ -173,7 +173,7 @@ def _problem(given: Any) -> tuple[Definition, Table | None]:
         R = vandermonde(p.nodes, p.basis, "mp:65536", multiplicities=p.multiplicities)
     else:
         R = vandermonde_like(p.nodes, p.basis, p.G, p.B, "mp:65536", p.form)
-    return R._definition, None if p.rhs is None else table(p.rhs, "the right-hand side")
+    return definition_of(R), None if p.rhs is None else table(p.rhs, "the right-hand side")
 
 
 def _items(value: Any, separator: str = ",") -> list[Any]:

@@ -10,18 +10,23 @@ from flint import fmpq, fmpq_mat, fmpz
 from reference import FAMILIES, distinct, fractions, random_case, random_generators
 
 import exactqsv as qsv
+from exactqsv.engines import choice
 from exactqsv.engines.rational import chinese_remainders as remainders
-from exactqsv.engines.rational import exact as selection
-from exactqsv.engines.rational import multimodular
+from exactqsv.engines.rational.exact import ModuloPrimes
 from exactqsv.engines.rational.heights import integer_scaling
 from exactqsv.engines.rational.integer_rows import _exact_quotients
 
-pytestmark = pytest.mark.xdist_group("residues")
+pytestmark = [pytest.mark.xdist_group("residues"), pytest.mark.slow]
+
+
+class AtAnySize(ModuloPrimes):
+    def pays(self, job):
+        return not job.problem.plain
 
 
 @pytest.fixture(autouse=True)
 def always_multimodular(monkeypatch):
-    monkeypatch.setattr(selection, "_WORTH_RUNNING", 0)
+    monkeypatch.setattr(choice, "ENGINES", (AtAnySize(), *choice.ENGINES))
 
 
 def flint_of(A):
@@ -31,7 +36,7 @@ def flint_of(A):
 def check(R, A):
     """A is the dense matrix."""
     n = A.nrows()
-    assert isinstance(selection.multimodular(R._problem), multimodular.Multimodular)
+    assert R.plan("solve").engine == "multimodular"
     inverse, b = A.inv(), fmpq_mat(n, 2, [fmpq(k - 5, k % 7 + 1) for k in range(2 * n)])
     assert R.det() == A.det()
     assert R.inverse().to_flint() == inverse

@@ -4,6 +4,7 @@ import os
 import random
 import subprocess
 import sys
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,64 +12,58 @@ import pytest
 from reference import distinct, random_case, random_generators
 
 import exactqsv as qsv
-from exactqsv import problem
-from exactqsv.engines import refinement
+from exactqsv.matrices.structured import raw_inverse
 from exactqsv.problem import Options
-from exactqsv.runners.numba import compiler as compiled
+from exactqsv.runners import compiled
+from exactqsv.runners.runner import Runner
 
 residues, floats = pytest.mark.xdist_group("residues"), pytest.mark.xdist_group("floats")
+pytestmark = pytest.mark.slow
 N = 9
 
 
-@pytest.fixture
-def compile_small_jobs(monkeypatch):
-    def switch():
-        monkeypatch.setattr(problem, "COMPILED_FROM", 1)
-        monkeypatch.setattr(refinement, "COMPILED_FROM", 1)
-
-    return switch
+def on(runner, R):
+    """Give a matrix a runner that its size would not get."""
+    R._problem = replace(R._problem, run=runner(R.field))
+    return R
 
 
-def everything(field, family):
+def everything(field, family, runner):
     """Return the output of each kernel, for a Vandermonde-like, a plain and a confluent matrix."""
     basis, x = random_case(family, N, zero=0.2).basis, distinct(random.Random(3), N)
     b, options = [[k - 3, k * k] for k in range(N)], Options()
-    R = qsv.vandermonde_like(x, basis, *random_generators(N, 3), field)
+    R = on(runner, qsv.vandermonde_like(x, basis, *random_generators(N, 3), field))
     out = [R.dense(), R @ b, np.transpose(b) @ R, *R.lu()]
-    out += [R._inverse(method, options) for method in ("direct", "dense")]
+    out += [raw_inverse(R, method, options) for method in ("direct", "dense")]
     out += [R.solve(b, transpose, method="direct") for transpose in (False, True)]
     for V in (
-        qsv.vandermonde([0, *x[1:]], basis, field),
-        qsv.vandermonde(x[:4], basis, field, multiplicities=[3, 1, 4, 1]),
+        on(runner, qsv.vandermonde([0, *x[1:]], basis, field)),
+        on(runner, qsv.vandermonde(x[:4], basis, field, multiplicities=[3, 1, 4, 1])),
     ):
-        out += [V.dense(), V._inverse("traub", options)]
+        out += [V.dense(), raw_inverse(V, "traub", options)]
         out += [
             V.solve(b, transpose, method=method)
             for transpose in (False, True)
             for method in ("traub", "bjorck-pereyra")
         ]
-    return type(R._problem.run), out
+    return out
 
 
 @residues
 @pytest.mark.parametrize("family", ["well_free", "order-3"])
 @pytest.mark.parametrize("p", [10007, 2**32 + 15, 2**61 - 1, 2**63 + 29, 2**64 - 59])
-def test_residues_agree_with_flints(p, family, compile_small_jobs):
-    _, interpreted = everything(f"gf:{p}", family)
-    compile_small_jobs()
-    runner, found = everything(f"gf:{p}", family)
-    assert runner is compiled.ResidueRunner
+def test_residues_agree_with_flints(p, family):
+    interpreted = everything(f"gf:{p}", family, Runner)
+    found = everything(f"gf:{p}", family, compiled.ResidueRunner)
     assert [a.tolist() for a in found] == [a.tolist() for a in interpreted]
 
 
 @floats
 @pytest.mark.filterwarnings("ignore::exactqsv.AccuracyWarning")
 @pytest.mark.parametrize("family", ["semiseparable", "order-2"])
-def test_strict_floats_agree_bit_for_bit(family, compile_small_jobs):
-    _, interpreted = everything("float64:strict", family)
-    compile_small_jobs()
-    runner, found = everything("float64:strict", family)
-    assert runner is compiled.FloatRunner
+def test_strict_floats_agree_bit_for_bit(family):
+    interpreted = everything("float64:strict", family, Runner)
+    found = everything("float64:strict", family, compiled.FloatRunner)
     assert [a.tolist() for a in found] == [a.tolist() for a in interpreted]
 
 
@@ -121,7 +116,7 @@ def test_double_words_give_the_exact_residual():
         *(qsv.vandermonde_like(x, "chebyshev_u", G, B, f) for f in ("float64", "mp:300")),
     )
     wanted = (S @ y[0]).to_numpy()[None], (y[0] @ S).to_numpy()[None]
-    found = R._problem.residuals(compiled.PairRunner(R.field), (y, y), wanted)
+    found = R._problem.residuals(compiled.DoubleDoubleRunner(R.field), (y, y), wanted)
     for ours, product, rounded in zip(found, (S @ y[0], y[0] @ S), wanted, strict=True):
         truth = [float(a - b) for a, b in zip(product.to_fractions(), map(Fraction, rounded[0]), strict=True)]
         assert ours[0] == pytest.approx(truth, abs=1e-24, rel=1e-6)
@@ -129,11 +124,11 @@ def test_double_words_give_the_exact_residual():
 
 ROUND_TRIP = """
 import exactqsv as qsv
-from exactqsv.runners.numba import compiler as compiled
-from exactqsv.engines.rational import modular
+from exactqsv.runners import compiled, words
+from exactqsv.runners.numba import compiler
 run = compiled.ResidueRunner(qsv.fields.field("gf:257"))
 assert list(run.unload(run.load(run.K.array([5, 256])))) == [5, 256]
-print(sum(compiled._compiled(modular.to_words, "residues").stats.cache_hits.values()))
+print(sum(compiler._compiled(words.to_words, "residues").stats.cache_hits.values()))
 """
 
 
@@ -166,15 +161,13 @@ else:
 @pytest.mark.parametrize("n", [3, 4, 23, 130])
 def test_double_words_give_residuals_to_twice_the_precision(n):
     """The sizes leave every kind of remainder after the vector unit's share."""
-    from exactqsv.runners.numba.compiler import PairRunner
-
     draw = np.random.default_rng(n)
     given = draw.uniform(-1, 1, n), "chebyshev_t", draw.normal(size=(n, 2)), draw.normal(size=(2, n))
     u, problem = draw.normal(size=(1, n)), qsv.vandermonde_like(*given)._problem
     A = qsv.vandermonde_like(*given, "rational").dense()
     products = u @ A.T, u @ A
     rounded = tuple(product.to_numpy() for product in products)
-    found = problem.residuals(PairRunner(problem.K), (u, u), rounded)
+    found = problem.residuals(compiled.DoubleDoubleRunner(problem.K), (u, u), rounded)
     for ours, product, near in zip(found, products, rounded, strict=True):
         wanted = [float(a - Fraction(b)) for a, b in zip(product.to_fractions()[0], near[0], strict=True)]
         assert np.abs(ours - wanted).max() < 1e-26 * np.abs(near).max()

@@ -12,7 +12,7 @@ from exactqsv.engines.rational.integer_rows import product
 from exactqsv.engines.rational.modular import cofactor
 from exactqsv.fields.contract import Array
 from exactqsv.progress import report
-from exactqsv.runners.numba.compiler import modulo
+from exactqsv.runners.compiled import modulo
 
 PRIME_BITS = 61.99  # Every prime is above 2 to this power. Below 2⁶², FLINT holds a remainder in place.
 

@@ -1,7 +1,6 @@
 """The work done modulo one prime. These functions only run compiled, and follow the kernels' rules.
 
-K has two more methods here, `residue` and `word`. Plain words travel in arrays of int64, since an array
-of uint64 stands for residues.
+As in `runners.words`, K has `residue` and `word`, and plain words travel in arrays of int64.
 """
 
 from typing import Any, NamedTuple
@@ -36,16 +35,6 @@ class Job(NamedTuple):
     right: Array  # rows b, for R⁻¹b; G's own rows, if `generators` is set
     left: Array  # rows b, for R⁻ᵀb; B's own rows, likewise
     weights: Array  # 2×n: with that integer, these take the solutions on each side to integers
-
-
-def from_words(K: Any, words: Array, out: Array) -> None:
-    for i in range(len(words)):
-        out[i] = K.residue(words[i])
-
-
-def to_words(K: Any, residues: Array, words: Array) -> None:
-    for i in range(len(words)):
-        words[i] = K.word(residues[i])
 
 
 def reduce_rationals(K: Any, table: Rationals, out: Array) -> bool:

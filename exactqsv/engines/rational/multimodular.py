@@ -35,7 +35,7 @@ from exactqsv.limiting import require_memory
 from exactqsv.problem import Problem
 from exactqsv.progress import report
 from exactqsv.results.storage import Unreduced
-from exactqsv.runners.numba.compiler import modulo
+from exactqsv.runners.compiled import modulo
 from exactqsv.runners.runner import cores
 
 

@@ -9,13 +9,12 @@ import numpy as np
 
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.machine import MachineField
 from exactqsv.fields.selection import field
 from exactqsv.io.reading.text import decode, read_bytes
 from exactqsv.io.stored.entries import from_json, to_json
 from exactqsv.io.stored.settings import require_version
 from exactqsv.results.portable import freeze, unpack
-from exactqsv.results.result import Result
+from exactqsv.results.result import Result, rows_of
 
 FORMAT, VERSION = "exactqsv result", 1
 NUMBERS = ("det", "cond")  # These results are one number, which is held as a vector of one entry.
@@ -38,7 +37,7 @@ def json_text(results: Mapping[str, Result], digits: int | None = None) -> Itera
     yield json.dumps(head)[:-1] + ', "results": {'
     for count, (name, result) in enumerate(results.items()):
         yield f'{"," * bool(count)}\n "{name}": {{"shape": {list(result.shape)}, "entries": ['
-        for i, row in enumerate(result._rows()):
+        for i, row in enumerate(rows_of(result)):
             items = _machine_items(row) if row.dtype != object else [to_json(K, K.export(a)) for a in row]
             yield f"{',' * bool(i)}\n  {json.dumps(items if len(result.shape) == 2 else items[0])}"
         yield "\n ]}"
@@ -74,7 +73,7 @@ def _result(K: Field, shape: list[int], entries: list[Any]) -> Result:
     if any([len(entries), len(row)][: len(shape)] != shape for row in rows) or not shape:
         raise ValueError(f"its entries do not have the shape {brief(shape)}")
     items = [item for row in rows for item in row]
-    if isinstance(K, MachineField):
+    if K.machine_form == "floats":
         values = _machine_numbers(items)
         K = K.fitted([values])
         with K.arithmetic():

@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Field
 from exactqsv.io.writing.decimals import Decimal, certain, shortest
-from exactqsv.results.result import Result
+from exactqsv.results.result import Result, rows_of
 from exactqsv.scalars.gaussian import Gaussian, parts
 from exactqsv.scalars.rounding import approximate
 from exactqsv.scalars.scalar import Scalar, arb_precision, is_rational, to_sympy
@@ -31,7 +31,7 @@ class Plain:
 
     def rows(self, result: Result) -> Iterator[list[str]]:
         doubles = self.K.dtype == float  # These need no detour through exact values.
-        for row in result._rows():
+        for row in rows_of(result):
             if doubles:
                 yield [self.decimal(Decimal(repr(x + 0.0), 16)) for x in row.tolist()]
             else:

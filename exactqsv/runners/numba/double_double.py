@@ -1,4 +1,4 @@
-"""Teaches Numba double-word arithmetic: a number of about 106 bits, held as the sum of two float64.
+"""Teaches Numba double-double arithmetic: a number of about 106 bits, held as the sum of two float64.
 
 It serves only for the residuals of iterative refinement, so it has no division.
 """
@@ -6,29 +6,28 @@ It serves only for the residuals of iterative refinement, so it has no division.
 import operator
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import float64, from_dtype, types
 from numba.core import cgutils
 
 from exactqsv.runners.numba.jit import Wrapper, construct, intrinsic, lay_out, operation, overload
+from exactqsv.runners.runner import DOUBLE_DOUBLE
 
-WORDS = np.dtype([("high", float), ("low", float)], align=True)  # how an array holds them
 WIDTH = 4  # how many go through the processor's vector unit at once
 
 
-class Pairs(Wrapper):
-    """Its words are a tuple of two floats, or an array of WORDS."""
+class DoubleDoubles(Wrapper):
+    """Its words are a tuple of two floats, or an array of DOUBLE_DOUBLE."""
 
 
-lay_out(Pairs, words=lambda typ: typ.words)
-PAIR, RECORD = Pairs(types.UniTuple(float64, 2)), from_dtype(WORDS)
+lay_out(DoubleDoubles, words=lambda typ: typ.words)
+DOUBLE_DOUBLE_TYPE, RECORD = DoubleDoubles(types.UniTuple(float64, 2)), from_dtype(DOUBLE_DOUBLE)
 
 
 @intrinsic
-def pairs(typing: Any, words: Any) -> Any:
-    """Make a pair of (high, low), or pairs of an array of WORDS."""
-    return Pairs(words)(words), construct
+def double_doubles(typing: Any, words: Any) -> Any:
+    """Make a pair of (high, low), or pairs of an array of DOUBLE_DOUBLE."""
+    return DoubleDoubles(words)(words), construct
 
 
 # The arithmetic generates code, so that it serves for one pair and for vectors of high and low words.
@@ -55,27 +54,27 @@ def _product(builder: Any, a: Any, b: Any) -> Any:
 def _on_words(arithmetic: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         words = arithmetic(builder, *(cgutils.unpack_tuple(builder, a) for a in arguments))
-        return context.make_tuple(builder, PAIR.words, words)
+        return context.make_tuple(builder, DOUBLE_DOUBLE_TYPE.words, words)
 
-    return intrinsic(lambda typing, a, b: (PAIR.words(a, b), generate))
+    return intrinsic(lambda typing, a, b: (DOUBLE_DOUBLE_TYPE.words(a, b), generate))
 
 
 _added, _multiplied = _on_words(_sum), _on_words(_product)
 
 
-@operation(operator.add, PAIR)
+@operation(operator.add, DOUBLE_DOUBLE_TYPE)
 def _add(a: Any, b: Any) -> Any:
-    return pairs(_added(a.words, b.words))
+    return double_doubles(_added(a.words, b.words))
 
 
-@operation(operator.sub, PAIR)
+@operation(operator.sub, DOUBLE_DOUBLE_TYPE)
 def _subtract(a: Any, b: Any) -> Any:
-    return pairs(_added(a.words, (-b.words[0], -b.words[1])))
+    return double_doubles(_added(a.words, (-b.words[0], -b.words[1])))
 
 
-@operation(operator.mul, PAIR)
+@operation(operator.mul, DOUBLE_DOUBLE_TYPE)
 def _multiply(a: Any, b: Any) -> Any:
-    return pairs(_multiplied(a.words, b.words))
+    return double_doubles(_multiplied(a.words, b.words))
 
 
 @intrinsic
@@ -120,7 +119,7 @@ def vector_products(typing: Any, out: Any, u: Any, v: Any, add: Any, mask: Any) 
     return (types.intp(out, u, v, types.boolean, types.intp), generate) if contiguous else None
 
 
-@operation(operator.eq, PAIR)
+@operation(operator.eq, DOUBLE_DOUBLE_TYPE)
 def _equal(a: Any, b: Any) -> Any:
     return a.words == b.words
 
@@ -128,12 +127,12 @@ def _equal(a: Any, b: Any) -> Any:
 @overload(operator.getitem)
 def _get(array: Any, index: Any) -> Any:
     def one(array: Any, index: Any) -> Any:
-        return pairs((array.words[index].high, array.words[index].low))
+        return double_doubles((array.words[index].high, array.words[index].low))
 
     def part(array: Any, index: Any) -> Any:
-        return pairs(array.words[index])
+        return double_doubles(array.words[index])
 
-    if not (isinstance(array, Pairs) and array.is_array):
+    if not (isinstance(array, DoubleDoubles) and array.is_array):
         return None
     indices = index if isinstance(index, types.BaseTuple) else [index]
     return one if sum(isinstance(i, types.Integer) for i in indices) == array.words.ndim else part
@@ -144,4 +143,6 @@ def _put(array: Any, index: Any, value: Any) -> Any:
     def put(array: Any, index: Any, value: Any) -> None:
         array.words[index].high, array.words[index].low = value.words
 
-    return put if isinstance(array, Pairs) and array.is_array and value == PAIR else None
+    return (
+        put if isinstance(array, DoubleDoubles) and array.is_array and value == DOUBLE_DOUBLE_TYPE else None
+    )

@@ -1,4 +1,4 @@
-"""The K of a compiled kernel: the Field contract for machine floats, double words and residues.
+"""The K of a compiled kernel: the Field contract for machine floats, double-doubles and residues.
 
 Nothing here or in the kernels lets the compiler reorder or fuse operations.
 """
@@ -10,9 +10,17 @@ from llvmlite import ir
 from numba import types, uint64
 from numba.core import cgutils
 
-from exactqsv.runners.numba.double_double import PAIR, RECORD, WIDTH, WORDS, Pairs, pairs, vector_products
+from exactqsv.runners.numba.double_double import (
+    DOUBLE_DOUBLE_TYPE,
+    RECORD,
+    WIDTH,
+    DoubleDoubles,
+    double_doubles,
+    vector_products,
+)
 from exactqsv.runners.numba.jit import construct, intrinsic, lay_out, overload, overload_method
 from exactqsv.runners.numba.montgomery import RESIDUE, Residues, modulus_for, product, residues
+from exactqsv.runners.runner import DOUBLE_DOUBLE
 
 _LANES = 16
 
@@ -32,7 +40,7 @@ def _field(typing: Any, zero: Any, one: Any, strict: Any) -> Any:
 
 
 def field_from(seed: Any) -> Any:
-    """In compiled code, return K: for a prime, for a float type's (zero, one, strict), or None for pairs."""
+    """In compiled code, return K for a prime, a float type's (zero, one, strict), or None: double-doubles."""
 
 
 @overload(field_from)
@@ -47,14 +55,14 @@ def _field_from(seed: Any) -> Any:
         return _field(seed[0], seed[1], seed[2])
 
     def doubled(seed: Any) -> Any:
-        return _field(pairs((0.0, 0.0)), pairs((1.0, 0.0)), False)
+        return _field(double_doubles((0.0, 0.0)), double_doubles((1.0, 0.0)), False)
 
     return {uint64: modular, types.none: doubled}.get(seed, floating)
 
 
 @intrinsic
 def borrowed(typing: Any, K: Any, arguments: Any) -> Any:
-    """Return a kernel's arguments, with each array of unsigned words as residues, and of WORDS as pairs.
+    """Return a kernel's arguments, with arrays of unsigned words as residues, and of records as pairs.
 
     Python holds the arrays throughout the call, so they also drop their reference counts, which would
     otherwise be updated for every slice.
@@ -65,7 +73,7 @@ def borrowed(typing: Any, K: Any, arguments: Any) -> Any:
             return types.BaseTuple.from_types(
                 [retyped(part) for part in typ], getattr(typ, "instance_class", None)
             )
-        wrapper = {uint64: Residues, RECORD: Pairs}.get(getattr(typ, "dtype", None))
+        wrapper = {uint64: Residues, RECORD: DoubleDoubles}.get(getattr(typ, "dtype", None))
         return wrapper(typ) if wrapper else typ
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -102,9 +110,9 @@ def _zeros(K: Any, n: Any) -> Any:
         return np.zeros(n, dtype)
 
     def doubled(K: Any, n: Any) -> Any:
-        return pairs(np.zeros(n, WORDS))
+        return double_doubles(np.zeros(n, DOUBLE_DOUBLE))
 
-    return {RESIDUE: modular, PAIR: doubled}.get(K.element, floating)
+    return {RESIDUE: modular, DOUBLE_DOUBLE_TYPE: doubled}.get(K.element, floating)
 
 
 @overload_method(CompiledField, "residue")
@@ -167,7 +175,7 @@ def _head_of(out: Any, u: Any, v: Any, add: Any) -> Any:
     def nothing(out: Any, u: Any, v: Any, add: Any) -> Any:
         return 0
 
-    return doubled if isinstance(out, Pairs) else nothing
+    return doubled if isinstance(out, DoubleDoubles) else nothing
 
 
 @overload_method(CompiledField, "scale")
@@ -251,6 +259,6 @@ def _dot(K: Any, u: Any, v: Any) -> Any:
             total = total + sums[i]
         return total
 
-    if K.element == PAIR:
+    if K.element == DOUBLE_DOUBLE_TYPE:
         return doubled
     return in_lanes if isinstance(K.element, types.Float) and u == v and u.layout == "C" else in_order

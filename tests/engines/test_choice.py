@@ -1,0 +1,137 @@
+"""The table of engines, pinned over fields, kinds of matrix and sizes."""
+
+import subprocess
+import sys
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import exactqsv as qsv
+from exactqsv.engines import choice
+from exactqsv.engines.contract import Engine
+from exactqsv.matrices.structured import problem_of
+
+OPERATIONS = ("inverse", "solve", "det", "lu", "compressed_inverse")
+
+
+def matrix(kind, field, n):
+    x = [Fraction(2 * k + 1 - n, n) for k in range(n)]
+    if kind == "like":
+        G, B = [[k % 5 + 1, k % 3 - 4] for k in range(n)], [[1 + k % 7 for k in range(n)], [2] * n]
+        return qsv.vandermonde_like(x, "chebyshev_t", G, B, field)
+    if kind == "confluent":
+        return qsv.vandermonde(x[::2], "chebyshev_t", field, multiplicities=2)
+    if kind == "whole field":
+        return qsv.vandermonde(range(n), field=field)
+    return qsv.vandermonde(x, "monomial" if kind == "monomial" else "chebyshev_t", field)
+
+
+def engines(R, compiler_loaded=False):
+    def engine(operation):
+        job = replace(choice.job_for(problem_of(R), operation), compiler_loaded=compiler_loaded)
+        try:
+            with R.field.arithmetic():
+                return choice.plan(job).engine
+        except qsv.InputError:
+            return "-"
+
+    return ", ".join(map(engine, OPERATIONS))
+
+
+TABLE = """
+rational   | plain       | 4 200  | integer traub, integer traub, differences, direct, integer traub
+rational   | confluent   | 4 200  | traub, traub, differences, dense, -
+rational   | like        | 4 12   | direct, direct, direct, direct, direct
+rational   | like        | 100    | multimodular, multimodular, multimodular, direct, multimodular
+symbolic   | plain       | 4      | traub, traub, differences, direct, traub
+symbolic   | like        | 4      | direct, direct, direct, direct, direct
+gf:65537   | plain       | 4 200  | traub, traub, differences, direct, traub
+gf:65537   | like        | 4 200  | direct, direct, direct, direct, direct
+gf:7       | whole field | 7      | traub, traub, differences, dense, -
+ball:64    | plain       | 4 200  | traub, bjorck-pereyra, differences, direct, direct
+ball:64    | like        | 4 200  | direct, direct, direct, direct, direct
+mp:100     | like        | 4 200  | direct, direct, direct, direct, direct
+float16    | monomial    | 4      | two-sided traub, bjorck-pereyra, differences, direct, direct
+float64    | plain       | 4 200  | traub, bjorck-pereyra, differences, direct, refined direct
+float64    | like        | 4 200  | refined direct, refined direct, direct, direct, refined direct
+"""
+ROWS = [[cell.strip() for cell in line.split("|")] for line in TABLE.strip().splitlines()]
+
+
+@pytest.mark.parametrize(("field", "kind", "sizes", "wanted"), ROWS)
+def test_the_table(field, kind, sizes, wanted):
+    for n in map(int, sizes.split()):
+        R = matrix(kind, field, n)
+        assert engines(R) == wanted
+        if R.field.precision is not None:  # A rounded answer does not depend on what ran before.
+            assert engines(R, compiler_loaded=True) == wanted
+
+
+def test_a_loaded_compiler_pays_sooner():
+    R = matrix("like", "rational", 24)
+    assert engines(R).startswith("direct")
+    assert engines(R, compiler_loaded=True).startswith("multimodular")
+
+
+def test_a_plan_names_the_method_that_was_asked_for():
+    V = matrix("plain", "rational", 4)
+    assert V.plan("solve", method="Björck_Pereyra") == (
+        "bjorck-pereyra",
+        "it is the method that was asked for",
+    )
+    assert "integers" in V.plan("inverse").reason
+    assert matrix("confluent", "rational", 4).plan("solve", method="direct").engine == "dense"
+
+
+@pytest.mark.parametrize(
+    ("kind", "operation", "method", "message"),
+    [
+        ("like", "inverse", "traub", "for a plain Vandermonde matrix"),
+        ("confluent", "inverse", "paper", "derivative rows"),
+        ("confluent", "compressed_inverse", "auto", "derivative rows"),
+        ("plain", "det", "traub", "has no det; choose from: auto, direct, dense"),
+        ("plain", "invert", "auto", "Did you mean 'inverse'"),
+    ],
+)
+def test_a_plan_refuses_what_the_operation_would(kind, operation, method, message):
+    with pytest.raises(qsv.InputError, match=message):
+        matrix(kind, "rational", 4).plan(operation, method=method)
+
+
+class OneByOne(Engine):
+    """The recipe in docs/architecture.md."""
+
+    name = "reciprocal"
+    operations = ("inverse", "solve", "compressed_inverse")
+    reason = "a matrix of one entry needs one division"
+
+    def refusal(self, job):
+        return None if job.problem.n == 1 else "it is for a 1×1 matrix"
+
+    def solver(self, job):
+        entry = job.problem.transposed().full()[0, 0]
+        return lambda rows, transposed: rows / entry
+
+
+def test_a_new_engine_is_one_class_and_one_line(monkeypatch):
+    monkeypatch.setattr(choice, "ENGINES", (OneByOne(), *choice.ENGINES))
+    R = qsv.vandermonde_like([2], "monomial", [3], [5], form="pencil")
+    assert R.plan("solve") == ("reciprocal", OneByOne.reason)
+    assert R.inverse() == R.compressed_inverse().dense() == [[Fraction(1, 15)]]
+    assert R.solve([30]) == [2]
+    assert np.array_equal(qsv.vandermonde([0, 1]).inverse(), [[1, 0], [-1, 1]])
+
+
+@pytest.mark.slow
+def test_a_plan_loads_nothing_heavy():
+    script = """
+import sys, exactqsv as qsv
+for field in ("rational", "float64", "gf:65537"):
+    qsv.vandermonde_like(range(1, 1200), "monomial", [1] * 1199, [1] * 1199, field).plan("inverse")
+print(*{"numba", "sympy", "scipy"} & set(sys.modules))
+"""
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
+    )
