@@ -14,6 +14,9 @@ MODULES = {
     "fields.intake": "scalars.intake",
     "fields.scalars": "scalars.scalar",
     "matrices.polynomial": "applications.polynomial",
+    "proofs.counterexamples": "proofs.prover.counterexamples",
+    "proofs.outcomes": "proofs.prover.outcomes",
+    "proofs.verdicts": "proofs.prover.verdicts",
 }
 
 # Names that have changed, or that went elsewhere than the rest of their module.

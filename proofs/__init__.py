@@ -7,25 +7,16 @@
 >>> [(v.verdict, v.scope) for v in prove(odd_numbers, "lemma-3.1")]
 [('holds', 'every n'), ('holds', 'every n')]
 
-The machinery:
-
-    arithmetic, indices, blocks, generic    numbers, symbolic indices, matrices of any size, and bases
-    proof, ledger, induction, linear        what a claim's function can do
-    claims, runs, counterexamples           claims, and the runs of their functions
-    verdicts, denominators, report          what the runs amount to
-
-The claims:
-
-    definitions                             the paper's definitions, transcribed
-    section_1_examples … section_6          the paper, section by section
-    methods, costs                          Algorithm 2, Theorems 2.3 and 7.1, and the other methods
-    additions, floating                     what the library adds; exact against floating
+    prover      what a claim can do, and how it is judged; it knows nothing of the paper
+    paper       the paper's definitions, and a module of claims for each section
+    library     claims on what the library adds, on its methods and on their costs
+    catalogue   finds claims, ours or in a user's file
 """
 
 from exactqsv.proofs.catalogue import prove
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.outcomes import ClaimError
-from exactqsv.proofs.proof import Proof
-from exactqsv.proofs.verdicts import Verdict
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.outcomes import ClaimError
+from exactqsv.proofs.prover.proof import Proof
+from exactqsv.proofs.prover.verdicts import Verdict
 
 __all__ = ["ClaimError", "Proof", "Verdict", "claim", "prove"]

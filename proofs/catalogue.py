@@ -11,14 +11,15 @@ from types import ModuleType
 
 from exactqsv.errors import InputError, brief, choose
 from exactqsv.progress import listening, report
-from exactqsv.proofs.claims import REGISTER, Claim
-from exactqsv.proofs.outcomes import ClaimError
-from exactqsv.proofs.runs import located
-from exactqsv.proofs.verdicts import Verdict, judge
+from exactqsv.proofs.prover.claims import REGISTER, Claim
+from exactqsv.proofs.prover.outcomes import ClaimError
+from exactqsv.proofs.prover.runs import located
+from exactqsv.proofs.prover.verdicts import Verdict, judge
 
 _MODULES = (
-    *("section_1_examples", "section_1", "section_2", "section_3", "section_4", "section_5", "section_6"),
-    *("additions", "methods", "costs", "floating"),
+    "paper.section_1_examples",
+    *(f"paper.section_{number}" for number in range(1, 7)),
+    *("library.additions", "library.methods", "library.costs", "library.floating"),
 )
 
 

@@ -33,7 +33,8 @@ def command(claims: tuple[str, ...], style: str) -> None:
 
     Exit status: 0 every claim holds or is corrected; 1 one is refuted or undecided; 2 bad input.
     """
-    from exactqsv.proofs import prove, report
+    from exactqsv.proofs import prove
+    from exactqsv.proofs.prover import report
 
     with interruptible(), redirect_stdout(sys.stderr):  # What a user's file prints is no part of the result.
         verdicts = prove(*claims)

@@ -9,7 +9,8 @@ import pytest
 from click.testing import CliRunner
 
 from exactqsv.cli import main
-from exactqsv.proofs import catalogue, prove, report
+from exactqsv.proofs import catalogue, prove
+from exactqsv.proofs.prover import report
 
 TRUE = """
 from exactqsv.proofs import claim

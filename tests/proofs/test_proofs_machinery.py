@@ -12,9 +12,9 @@ from exactqsv.errors import InputError
 from exactqsv.fields.rational import RationalField
 from exactqsv.progress import listening
 from exactqsv.proofs import ClaimError, claim, prove
-from exactqsv.proofs.arithmetic import Arithmetic
-from exactqsv.proofs.ledger import Ledger
-from exactqsv.proofs.linear import det, inverse, rank
+from exactqsv.proofs.prover.ledger import Ledger
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic
+from exactqsv.proofs.prover.values.linear import det, inverse, rank
 
 
 def judged(function, **options):

@@ -7,12 +7,12 @@ import numpy as np
 
 from exactqsv.fields.contract import Array
 from exactqsv.kernels.paper import power_sum, times_x_with_vf
-from exactqsv.proofs.blocks import Block
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.definitions import A_BASIS, FAMILIES, HIGHER, polynomial_at, shift, system
-from exactqsv.proofs.proof import Workshop
-from exactqsv.proofs.section_1 import NONZERO_NODES
-from exactqsv.proofs.section_5 import flat
+from exactqsv.proofs.paper.definitions import A_BASIS, FAMILIES, HIGHER, polynomial_at, shift, system
+from exactqsv.proofs.paper.section_1 import NONZERO_NODES
+from exactqsv.proofs.paper.section_5 import flat
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.values.blocks import Block
 
 # From a recurrence, k, the two products with V_F, and DV_F·v − 1·[d₂ … dₙ 0]·v for v = sₖ and v = sₖ₋₁.
 Printed = Callable[[Any, Any, Any, Any, Any, Any], Any]

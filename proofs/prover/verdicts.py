@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from exactqsv.proofs.claims import Check, Claim, Method
-from exactqsv.proofs.counterexamples import Counterexample, described, search
-from exactqsv.proofs.denominators import LONG, factors
-from exactqsv.proofs.outcomes import ClaimError, Inadmissible, Mismatch
-from exactqsv.proofs.runs import FAILURE_PROBABILITY, Run, Task
+from exactqsv.proofs.prover.claims import Check, Claim, Method
+from exactqsv.proofs.prover.counterexamples import Counterexample, described, search
+from exactqsv.proofs.prover.outcomes import ClaimError, Inadmissible, Mismatch
+from exactqsv.proofs.prover.runs import FAILURE_PROBABILITY, Run, Task
+from exactqsv.proofs.prover.values.polynomials import LONG, factors
 
 _ATTEMPTS = 3  # random points, before we conclude that no point satisfies the hypotheses
 _LONGEST = 40  # characters in a denominator that is printed

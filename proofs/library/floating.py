@@ -4,12 +4,12 @@ from fractions import Fraction
 from random import Random
 
 from exactqsv.fields.rational import RationalField
-from exactqsv.proofs.arithmetic import Arithmetic
-from exactqsv.proofs.claims import Method, measured
-from exactqsv.proofs.definitions import FAMILIES, generators, system
-from exactqsv.proofs.ledger import Ledger
-from exactqsv.proofs.methods import like, plain
-from exactqsv.proofs.proof import Workshop
+from exactqsv.proofs.library.methods import like, plain
+from exactqsv.proofs.paper.definitions import FAMILIES, generators, system
+from exactqsv.proofs.prover.claims import Method, measured
+from exactqsv.proofs.prover.ledger import Ledger
+from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic
 
 PRECISIONS = (64, 128, 256, 512)
 MOST_LOST, SPREAD = 32, 8  # bits

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from exactqsv.bases import families
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.definitions import (
+from exactqsv.proofs.paper.definitions import (
     A_BASIS,
     HIGHER,
     Quasiseparable,
@@ -20,8 +19,9 @@ from exactqsv.proofs.definitions import (
     associated_polynomials,
     system,
 )
-from exactqsv.proofs.generic import with_coefficients
-from exactqsv.proofs.proof import Workshop
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.values.bases import with_coefficients
 
 START = "Q̂₀ = τₙ; the coefficients at k = n are free, with τₙ nonzero"
 Hat = Callable[[Any, Any, Any], Any]  # (r, n, k) ↦ the coefficients of the associated system

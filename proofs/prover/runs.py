@@ -14,11 +14,11 @@ from exactqsv.fields.contract import Field
 from exactqsv.fields.finite import PrimeField
 from exactqsv.fields.rational import RationalField
 from exactqsv.fields.selection import field
-from exactqsv.proofs.arithmetic import Arithmetic
-from exactqsv.proofs.claims import Check, Method
-from exactqsv.proofs.ledger import Ledger
-from exactqsv.proofs.outcomes import ClaimError, Inadmissible, Stop
-from exactqsv.proofs.proof import Workshop
+from exactqsv.proofs.prover.claims import Check, Method
+from exactqsv.proofs.prover.ledger import Ledger
+from exactqsv.proofs.prover.outcomes import ClaimError, Inadmissible, Stop
+from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic
 
 PRIME = 2**127 - 1
 

@@ -13,11 +13,11 @@ from exactqsv.kernels import bjorck_pereyra as newton_kernels
 from exactqsv.kernels import sweeps
 from exactqsv.kernels import traub as traub_kernels
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
-from exactqsv.proofs.additions import SOME, confluent
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.definitions import A_BASIS, FAMILIES, HIGHER, System, generators, system
-from exactqsv.proofs.proof import Workshop
-from exactqsv.proofs.section_1 import NONZERO_NODES
+from exactqsv.proofs.library.additions import SOME, confluent
+from exactqsv.proofs.paper.definitions import A_BASIS, FAMILIES, HIGHER, System, generators, system
+from exactqsv.proofs.paper.section_1 import NONZERO_NODES
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.proof import Workshop
 
 LIKE = [A_BASIS, NONZERO_NODES, "R is nonsingular", "α = 2"]
 PLAIN = [A_BASIS, "the nodes are distinct"]

@@ -8,8 +8,8 @@ multiple of the identity.
 from collections.abc import Iterable
 from typing import Any
 
-from exactqsv.proofs.arithmetic import Arithmetic, Number
-from exactqsv.proofs.outcomes import ClaimError, Unproved
+from exactqsv.proofs.prover.outcomes import ClaimError, Unproved
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number
 
 Word = tuple[str, ...]
 Rule = tuple[Word, "Block"]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from exactqsv.fields.contract import Array
-from exactqsv.proofs.arithmetic import Arithmetic
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic
 
 
 def row_reduced(K: Arithmetic, A: Array, width: int) -> tuple[Array, list[int]]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from textwrap import TextWrapper
 
-from exactqsv.proofs.verdicts import Verdict
+from exactqsv.proofs.prover.verdicts import Verdict
 
 FORMAT_VERSION = 1
 

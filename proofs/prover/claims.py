@@ -7,7 +7,7 @@ from inspect import signature
 from typing import Any
 
 from exactqsv.errors import brief
-from exactqsv.proofs.outcomes import ClaimError
+from exactqsv.proofs.prover.outcomes import ClaimError
 
 Function = Callable[..., Any]
 

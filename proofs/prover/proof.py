@@ -7,13 +7,13 @@ import numpy as np
 
 from exactqsv.errors import brief, choose
 from exactqsv.fields.contract import Array
-from exactqsv.proofs import linear
-from exactqsv.proofs.blocks import Block, letter
-from exactqsv.proofs.generic import FAMILIES, GenericBasis, unbounded
-from exactqsv.proofs.indices import Free, Index, Indexed, as_index
-from exactqsv.proofs.induction import Induction
-from exactqsv.proofs.ledger import Ledger
-from exactqsv.proofs.outcomes import ClaimError
+from exactqsv.proofs.prover.induction import Induction
+from exactqsv.proofs.prover.ledger import Ledger
+from exactqsv.proofs.prover.outcomes import ClaimError
+from exactqsv.proofs.prover.values import linear
+from exactqsv.proofs.prover.values.bases import FAMILIES, GenericBasis, unbounded
+from exactqsv.proofs.prover.values.blocks import Block, letter
+from exactqsv.proofs.prover.values.indices import Free, Index, Indexed, as_index
 
 _SYMBOLIC_STEPS, _SEARCHED_STEPS = 3, 16  # how far an induction also runs from its real start
 

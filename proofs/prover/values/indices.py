@@ -10,8 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from exactqsv.proofs.arithmetic import Arithmetic, Number
-from exactqsv.proofs.outcomes import ClaimError
+from exactqsv.proofs.prover.outcomes import ClaimError
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,9 +16,9 @@ from exactqsv.bases.basis import Basis, from_recurrence
 from exactqsv.bases.families import State, TimesX
 from exactqsv.bases.normal_form import NormalForm, normal_form
 from exactqsv.fields.contract import Array
-from exactqsv.proofs.arithmetic import Arithmetic
-from exactqsv.proofs.generic import sized
-from exactqsv.proofs.proof import Workshop
+from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic
+from exactqsv.proofs.prover.values.bases import sized
 
 Formula = Callable[[Any], Any]
 

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from exactqsv.kernels import paper, sweeps
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.definitions import (
+from exactqsv.proofs.paper.definitions import (
     A_BASIS,
     FAMILIES,
     HIGHER,
@@ -20,7 +19,8 @@ from exactqsv.proofs.definitions import (
     shift,
     system,
 )
-from exactqsv.proofs.proof import Workshop
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.proof import Workshop
 
 GENERATORS = ["lemma-3.2", "corollary-3.4", "corollary-3.6", "order-m-generators"]
 NONZERO_NODES = "every node is nonzero"

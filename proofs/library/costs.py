@@ -15,13 +15,13 @@ import numpy as np
 
 from exactqsv.fields.finite import PrimeField
 from exactqsv.kernels.paper import power_sum
-from exactqsv.proofs.arithmetic import Arithmetic
-from exactqsv.proofs.claims import Method, measured
-from exactqsv.proofs.definitions import FAMILIES, generators, system
-from exactqsv.proofs.ledger import Ledger
-from exactqsv.proofs.linear import rank
-from exactqsv.proofs.methods import like, plain
-from exactqsv.proofs.proof import Workshop
+from exactqsv.proofs.library.methods import like, plain
+from exactqsv.proofs.paper.definitions import FAMILIES, generators, system
+from exactqsv.proofs.prover.claims import Method, measured
+from exactqsv.proofs.prover.ledger import Ledger
+from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic
+from exactqsv.proofs.prover.values.linear import rank
 
 LARGEST = 12
 NONSINGULAR = "R is nonsingular"

@@ -12,8 +12,7 @@ import numpy as np
 from exactqsv.bases import families, normal_form
 from exactqsv.fields.contract import Array
 from exactqsv.kernels import assembly, elimination, sweeps, traub
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.definitions import (
+from exactqsv.proofs.paper.definitions import (
     A_BASIS,
     FAMILIES,
     HIGHER,
@@ -25,9 +24,10 @@ from exactqsv.proofs.definitions import (
     powers,
     system,
 )
-from exactqsv.proofs.generic import with_coefficients
-from exactqsv.proofs.proof import Workshop
-from exactqsv.proofs.section_1 import NONZERO_NODES
+from exactqsv.proofs.paper.section_1 import NONZERO_NODES
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.values.bases import with_coefficients
 
 ON_THE_NORMAL_FORM = ["normal-forms", "lemma-3.2", "order-m-generators"]
 SOME = (*FAMILIES, "order 2")

@@ -9,9 +9,9 @@ import numpy as np
 
 from exactqsv.bases.normal_form import dense_m
 from exactqsv.fields.contract import Array
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.definitions import A_BASIS, HIGHER, System, above, general_polynomials, system
-from exactqsv.proofs.proof import Workshop
+from exactqsv.proofs.paper.definitions import A_BASIS, HIGHER, System, above, general_polynomials, system
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.proof import Workshop
 
 Printed = Callable[[Any, Any], tuple[Any, Any]]  # (j, tⱼ) ↦ gⱼ and bⱼ
 

@@ -9,8 +9,8 @@ import numpy as np
 from exactqsv.bases.families import OrderM, Quasiseparable, Recurrence, Semiseparable, WellFree
 from exactqsv.bases.normal_form import dense_m
 from exactqsv.fields.contract import Array
-from exactqsv.proofs.arithmetic import Arithmetic
-from exactqsv.proofs.indices import Indexed
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic
+from exactqsv.proofs.prover.values.indices import Indexed
 
 FAMILIES: dict[str, type[Recurrence]] = {
     "quasiseparable": Quasiseparable,

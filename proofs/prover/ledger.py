@@ -8,11 +8,11 @@ import numpy as np
 
 from exactqsv.errors import brief
 from exactqsv.fields.contract import Array
-from exactqsv.proofs.arithmetic import Arithmetic, Number, Symbol
-from exactqsv.proofs.blocks import Block, Rule, as_block, rewritten, rule
-from exactqsv.proofs.denominators import below, factors
-from exactqsv.proofs.indices import Index, Variable, as_index
-from exactqsv.proofs.outcomes import ClaimError, Inadmissible, Mismatch, Unproved
+from exactqsv.proofs.prover.outcomes import ClaimError, Inadmissible, Mismatch, Unproved
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number, Symbol
+from exactqsv.proofs.prover.values.blocks import Block, Rule, as_block, rewritten, rule
+from exactqsv.proofs.prover.values.indices import Index, Variable, as_index
+from exactqsv.proofs.prover.values.polynomials import below, factors
 
 SLACK = "slack of "  # With concrete indices, this symbol is how far an index is above its least value.
 

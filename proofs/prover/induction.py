@@ -21,11 +21,11 @@ import numpy as np
 
 from exactqsv.errors import brief
 from exactqsv.fields.contract import Array
-from exactqsv.proofs.blocks import Block, letter
-from exactqsv.proofs.indices import Index
-from exactqsv.proofs.ledger import Ledger, paired
-from exactqsv.proofs.linear import row_reduced
-from exactqsv.proofs.outcomes import ClaimError, Unproved
+from exactqsv.proofs.prover.ledger import Ledger, paired
+from exactqsv.proofs.prover.outcomes import ClaimError, Unproved
+from exactqsv.proofs.prover.values.blocks import Block, letter
+from exactqsv.proofs.prover.values.indices import Index
+from exactqsv.proofs.prover.values.linear import row_reduced
 
 Equation = tuple[Any, Any]
 

@@ -8,10 +8,10 @@ import numpy as np
 from exactqsv.fields.contract import Array
 from exactqsv.kernels.elimination import eliminate
 from exactqsv.kernels.factors import Factors, eliminate_below, solve, unpacked
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.definitions import A_BASIS, FAMILIES, HIGHER, System, above, generators, system
-from exactqsv.proofs.proof import Workshop
-from exactqsv.proofs.section_1 import NONZERO_NODES
+from exactqsv.proofs.paper.definitions import A_BASIS, FAMILIES, HIGHER, System, above, generators, system
+from exactqsv.proofs.paper.section_1 import NONZERO_NODES
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.proof import Workshop
 
 
 @claim(

@@ -11,11 +11,11 @@ from exactqsv import bases
 from exactqsv.bases.families import Semiseparable, State
 from exactqsv.bases.normal_form import dense_m
 from exactqsv.fields.contract import Array
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.definitions import A_BASIS, FAMILIES, HIGHER, shift, system
-from exactqsv.proofs.generic import with_coefficients
-from exactqsv.proofs.linear import rank
-from exactqsv.proofs.proof import Workshop
+from exactqsv.proofs.paper.definitions import A_BASIS, FAMILIES, HIGHER, shift, system
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.values.bases import with_coefficients
+from exactqsv.proofs.prover.values.linear import rank
 
 Entry = Callable[[Any, Any], Any]  # of a matrix, with both indices counted from 0
 

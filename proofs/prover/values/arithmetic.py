@@ -15,7 +15,7 @@ from flint import fmpq
 from exactqsv.errors import brief
 from exactqsv.fields.contract import Array, Element, Field
 from exactqsv.fields.rational import RationalField
-from exactqsv.proofs.outcomes import ClaimError
+from exactqsv.proofs.prover.outcomes import ClaimError
 from exactqsv.scalars.intake import scalar
 from exactqsv.scalars.scalar import Scalar
 

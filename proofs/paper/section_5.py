@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from exactqsv.fields.contract import Array
-from exactqsv.proofs.blocks import Block
-from exactqsv.proofs.claims import claim
-from exactqsv.proofs.definitions import A_BASIS, HIGHER, powers, shift, system
-from exactqsv.proofs.proof import Workshop
+from exactqsv.proofs.paper.definitions import A_BASIS, HIGHER, powers, shift, system
+from exactqsv.proofs.prover.claims import claim
+from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.values.blocks import Block
 
 
 def flat(state: Any) -> list[Any]:

@@ -8,9 +8,9 @@ from typing import Any
 
 from exactqsv.errors import brief
 from exactqsv.fields.rational import RationalField
-from exactqsv.proofs.ledger import SLACK
-from exactqsv.proofs.outcomes import ClaimError, Mismatch
-from exactqsv.proofs.runs import Run, Task
+from exactqsv.proofs.prover.ledger import SLACK
+from exactqsv.proofs.prover.outcomes import ClaimError, Mismatch
+from exactqsv.proofs.prover.runs import Run, Task
 
 _PLAINEST = (0, 1, -1, 2, 3)
 _MOST_SHRUNK = 80  # With more symbols than this, the values stay as they were found.

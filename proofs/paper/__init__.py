@@ -1,0 +1,1 @@
+"""The paper: its definitions, and a module of claims for each section."""
