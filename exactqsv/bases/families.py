@@ -55,10 +55,10 @@ class Recurrence(ABC):
                 column.fill(K.one)
             column[1:n], column[n:] = given, given[-1:] if n > 1 else column[:1]
         recurrence = cls(K, n, q0, **padded)
-        recurrence._set_conventions()
+        recurrence.set_conventions()
         return recurrence
 
-    def _set_conventions(self) -> None:  # noqa: B027 (only some families have any)
+    def set_conventions(self) -> None:  # noqa: B027 (only some families have any)
         """Write the starting convention into the coefficients."""
 
     def start(self, Q: Vector) -> State:
@@ -183,7 +183,7 @@ class Semiseparable(TwoTerm):
     A basis has β₀ = 1. Its associated system needs another value.
     """
 
-    def _set_conventions(self) -> None:
+    def set_conventions(self) -> None:
         self.beta[0] = self.K.one
 
     def start(self, Q: Vector) -> State:
@@ -225,7 +225,7 @@ class WellFree(Recurrence):
     letters = ("alpha", "beta", "gamma", "delta")
     leading = "alpha"
 
-    def _set_conventions(self) -> None:
+    def set_conventions(self) -> None:
         self.beta[1] = self.K.zero
 
     def step(self, k: int, state: State, times_x: TimesX) -> State:

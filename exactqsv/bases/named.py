@@ -45,17 +45,17 @@ def chebyshev_u(*, orthonormal: bool = False) -> Basis:
 
 def legendre(*, orthonormal: bool = False) -> Basis:
     """Legendre polynomials; the weight is 1 on [−1, 1]."""
-    return _classical("legendre", partial(_gegenbauer, HALF), orthonormal and 2)
+    return _classical("legendre", TERMS["legendre"], orthonormal and 2)
 
 
 def hermite(*, orthonormal: bool = False) -> Basis:
     """The physicists' Hermite polynomials; the weight is exp(−x²)."""
-    return _classical("hermite", partial(_hermite, 2), orthonormal and scalar("sqrt(pi)"))
+    return _classical("hermite", TERMS["hermite"], orthonormal and scalar("sqrt(pi)"))
 
 
 def hermite_e(*, orthonormal: bool = False) -> Basis:
     """The probabilists' Hermite polynomials; the weight is exp(−x²/2)."""
-    return _classical("hermite_e", partial(_hermite, 1), orthonormal and scalar("sqrt(2*pi)"))
+    return _classical("hermite_e", TERMS["hermite_e"], orthonormal and scalar("sqrt(2*pi)"))
 
 
 def laguerre(*, orthonormal: bool = False) -> Basis:
@@ -96,7 +96,8 @@ def _hermite(lead: int, k: int) -> tuple[Any, Any, Any]:
 
 
 def _laguerre(k: int) -> tuple[Any, Any, Any]:
-    return fmpq(-1, k), fmpq(k - 1, k), fmpq(1 - 2 * k, k)
+    reciprocal = fmpq(1) / k
+    return -reciprocal, 1 - reciprocal, reciprocal - 2
 
 
 def _gegenbauer(a: Any, k: int) -> tuple[Any, Any, Any]:
@@ -117,6 +118,19 @@ def _jacobi(a: Any, b: Any, k: int) -> tuple[Any, Any, Any]:
         2 * (k + a - 1) * (k + b - 1) * s / below,
         (s - 1) * (b * b - a * a) / below,
     )
+
+
+# Each function takes the basis's parameters, and then k. The proofs call them with k a symbol.
+TERMS: dict[str, Callable[..., tuple[Any, Any, Any]]] = {
+    "chebyshev_t": _chebyshev_t,
+    "chebyshev_u": _chebyshev_u,
+    "legendre": partial(_gegenbauer, HALF),
+    "hermite": partial(_hermite, 2),
+    "hermite_e": partial(_hermite, 1),
+    "laguerre": _laguerre,
+    "jacobi": _jacobi,
+    "gegenbauer": _gegenbauer,
+}
 
 
 def _jacobi_mass(a: Any, b: Any) -> Any:

@@ -78,7 +78,7 @@ def unbounded(
     letters = {name: free(name, *shapes.get(name, ()), nonzero=name == cls.leading) for name in cls.letters}
     letters[cls.leading][0] = 1
     r = cls(K, 0, q0, **letters)
-    r._set_conventions()
+    r.set_conventions()
     return replace(r, **given)
 
 
