@@ -2,14 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cached_property
 from itertools import count
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from flint import fmpq, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 from numpy.typing import NDArray
 
+from exactqsv.errors import InputError, brief
 from exactqsv.scalars.intake import scalar
 from exactqsv.scalars.scalar import Scalar
 
@@ -19,6 +21,7 @@ Array: TypeAlias = NDArray[Any]
 # NumPy's floats; residues modulo an odd prime below 2⁶⁴; FLINT's rationals, and Gaussian ones.
 MachineForm: TypeAlias = Literal["floats", "residues", "rationals"]
 
+WORD = 2**64
 _OBJECT_BYTES = 64
 
 
@@ -43,6 +46,10 @@ class Field(ABC):
     """Whether results are exact or enclose the truth. If not, they are checked for lost digits."""
 
     characteristic: int = 0
+
+    size: int | None = None
+    """The number of elements, if it is finite and known."""
+
     dtype: Any = object
 
     machine_form: MachineForm | None = None
@@ -71,6 +78,23 @@ class Field(ABC):
     def present(self, a: Element) -> Any:
         """Return `a` as users get it from a result."""
         return self.export(a)
+
+    def from_integer(self, integer: int) -> Element:
+        """Return the element that users write as this integer. Override it for speed."""
+        return self.convert(fmpq(integer))
+
+    def to_integer(self, a: Element) -> int:
+        """Return the integer that users write for an element of a finite field, or raise InputError."""
+        value = self.export(a)
+        if not isinstance(value, fmpq) or value.q != 1:
+            raise InputError(f"the entry {brief(value)} of {self} is no integer; use tolist() or to_sympy()")
+        return int(value)
+
+    def residue_matrix(self, rows: list[list[Element]]) -> nmod_mat | fmpz_mod_mat:
+        """Return FLINT's matrix modulo the characteristic, or raise InputError for other elements."""
+        if not self.reads_residues:
+            raise InputError(f"FLINT has no matrix over {self}; use tolist(), to_numpy() or elements()")
+        return matrix_modulo(self.characteristic, [list(map(self.to_integer, row)) for row in rows])
 
     def fitted(self, inputs: Iterable[Array]) -> "Field":
         """Return the variant of this field that holds all of the `inputs`.
@@ -141,6 +165,13 @@ class Field(ABC):
     def one(self) -> Element:
         return self.element(1)
 
+    @cached_property
+    def reads_residues(self) -> bool:
+        """Whether `convert` reads an integer k as k·1. A GF(2⁸) that reads bit patterns does not."""
+        with suppress(InputError), self.arithmetic():
+            return self.is_zero(self.convert(fmpq(self.characteristic)))
+        return False
+
     def element(self, value: object) -> Element:
         """Return the element for any number that users may give."""
         return self.convert(scalar(value))
@@ -187,3 +218,8 @@ def first_zero(K: Field, v: Array) -> int:
     if v.dtype != object:
         return int(np.argmax(v == 0)) if not v.all() else -1
     return next((i for i, a in enumerate(v) if K.is_zero(a)), -1)
+
+
+def matrix_modulo(p: int, rows: list[list[Any]]) -> nmod_mat | fmpz_mod_mat:
+    """Return FLINT's matrix of these integers or residues modulo a prime."""
+    return nmod_mat(rows, p) if p < WORD else fmpz_mod_mat(rows, fmpz_mod_ctx(p))

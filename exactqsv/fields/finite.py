@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq, fmpz, fmpz_mod_ctx, fmpz_mod_mat, nmod, nmod_mat
 
 from exactqsv.errors import InputError, brief
-from exactqsv.fields.contract import Array, Element, Field
+from exactqsv.fields.contract import WORD, Array, Element, Field
 from exactqsv.fields.rational import not_rational
 from exactqsv.limiting import require
 from exactqsv.scalars.gaussian import Gaussian
@@ -25,7 +25,7 @@ class PrimeField(Field):
         if p < 2 or not fmpz(p).is_probable_prime():
             raise InputError(f"the modulus {brief(fmpz(p))} is not prime; choose a prime, such as gf:2^61-1")
         self.name, self.characteristic = f"gf:{fmpz(p)}", p
-        self.fits_word = p < 2**64
+        self.size, self.fits_word = p, p < WORD
         self.machine_form = "residues" if self.fits_word and p > 2 else None
 
     @property
@@ -36,7 +36,7 @@ class PrimeField(Field):
     def _context(self) -> Any:
         return fmpz_mod_ctx(self.characteristic)
 
-    def residue(self, integer: Any) -> Element:
+    def from_integer(self, integer: int | fmpz) -> Element:
         return nmod(integer, self.characteristic) if self.fits_word else self._context(integer)
 
     def convert(self, value: Scalar) -> Element:
@@ -47,13 +47,13 @@ class PrimeField(Field):
         if not isinstance(value, fmpq):
             raise not_rational(value, self.name)
         if value.q == 1:
-            return self.residue(value.p)
+            return self.from_integer(value.p)
         if value.q % self.characteristic == 0:
             raise InputError(
                 f"the modulus {brief(self.name[3:])} divides the denominator of {brief(value)}; "
                 "choose another prime, or the field rational"
             )
-        return self.residue(value.p) / self.residue(value.q)
+        return self.from_integer(value.p) / self.from_integer(value.q)
 
     def export(self, a: Element) -> Scalar:
         return fmpq(int(a))
@@ -61,15 +61,17 @@ class PrimeField(Field):
     def present(self, a: Element) -> Any:
         return int(a)
 
+    def to_integer(self, a: Element) -> int:
+        return int(a)
+
     def is_zero(self, a: Element) -> bool:
         return bool(a == 0)
 
-    def matrix(self, rows: list[list[Any]]) -> Any:
-        """Return FLINT's matrix of these elements or integers."""
+    def residue_matrix(self, rows: list[list[Element]]) -> nmod_mat | fmpz_mod_mat:
         return nmod_mat(rows, self.characteristic) if self.fits_word else fmpz_mod_mat(rows, self._context)
 
     def matmul(self, A: Array, B: Array) -> Array:
-        product = self.matrix(A.tolist()) * self.matrix(B.tolist())
+        product = self.residue_matrix(A.tolist()) * self.residue_matrix(B.tolist())
         return np.fromiter(product.entries(), object).reshape(len(A), -1)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -10,8 +10,7 @@ import numpy as np
 from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat
 
 from exactqsv.errors import AccuracyWarning, InputError, brief
-from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.finite import PrimeField
+from exactqsv.fields.contract import WORD, Array, Field
 from exactqsv.results.storage import Storage, Unreduced, Words
 from exactqsv.scalars.gaussian import parts, to_fraction
 from exactqsv.scalars.rounding import approximate, enclose, nearest, to_machine
@@ -29,8 +28,8 @@ def _real_rational(value: Scalar, target: str) -> fmpq:
 
 
 def flint_matrix(K: Field, rows: Iterable[Array], shape: tuple[int, ...]) -> Any:
-    if isinstance(K, PrimeField):
-        return K.matrix([row.tolist() for row in rows])
+    if K.characteristic:
+        return K.residue_matrix([row.tolist() for row in rows])
     if K.precision is None:
         matrix = fmpq_mat(*shape)
         for i, row in enumerate(rows):
@@ -78,10 +77,8 @@ def mpmath_matrix(K: Field, rows: Iterable[Array], bits: int | None) -> Any:
 
 
 def numpy_array(K: Field, storage: Storage, dtype: Any) -> Array:
-    if isinstance(K, PrimeField):
-        integers = storage.words if isinstance(storage, Words) else np.frompyfunc(int, 1, 1)(storage[...])
-        fitting = np.int64 if K.characteristic < 2**63 else np.uint64 if K.fits_word else object
-        return np.array(integers, fitting if dtype is None else dtype)
+    if K.characteristic:
+        return _integer_array(K, storage, dtype)
     if dtype is not None and (np.dtype(dtype).kind not in "fc" or np.finfo(dtype).bits > 64):
         raise InputError(
             f"to_numpy rounds to float16, float32, float64 or a complex type, not {np.dtype(dtype)}"
@@ -97,6 +94,20 @@ def numpy_array(K: Field, storage: Storage, dtype: Any) -> Array:
         message = "some entries are not finite in NumPy's range; use to_mpmath() or to_fractions()"
         warnings.warn(message, AccuracyWarning, stacklevel=3)
     return rounded if dtype is None else rounded.astype(dtype)
+
+
+def _integer_array(K: Field, storage: Storage, dtype: Any) -> Array:
+    """Return the entries over a finite field, by default in a type that holds every element."""
+    integers = (
+        storage.words if isinstance(storage, Words) else np.frompyfunc(K.to_integer, 1, 1)(storage[...])
+    )
+    largest = int(np.abs(integers).max(initial=0))
+    if dtype is None:
+        bound = K.size or max(K.characteristic, largest + 1)
+        dtype = np.int64 if bound <= WORD // 2 else np.uint64 if bound <= WORD else object
+    elif np.dtype(dtype).kind in "iu" and largest > np.iinfo(dtype).max:
+        raise InputError(f"the entry {brief(largest)} does not fit {np.dtype(dtype)}; leave out the dtype")
+    return np.array(integers, dtype)
 
 
 def _rounded(K: Field, storage: Storage, dtype: Any) -> Array:

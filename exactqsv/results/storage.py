@@ -6,8 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from flint import fmpq
 
-from exactqsv.fields.contract import Array
-from exactqsv.fields.finite import PrimeField
+from exactqsv.fields.contract import Array, Field
 
 
 class Storage(Protocol):
@@ -71,10 +70,10 @@ def _reduced(tops: list[Any], bottoms: list[Any]) -> list[Any]:
 
 @dataclass(frozen=True)
 class Words:
-    """Residues as unsigned 64-bit integers."""
+    """Elements of a finite field, as the unsigned integers that users write for them."""
 
     words: Array
-    field: PrimeField
+    field: Field
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -85,7 +84,7 @@ class Words:
         return Words(self.words.T, self.field)
 
     def __getitem__(self, key: Any) -> Any:
-        return np.frompyfunc(lambda word: self.field.residue(int(word)), 1, 1)(self.words[key])
+        return np.frompyfunc(lambda word: self.field.from_integer(int(word)), 1, 1)(self.words[key])
 
 
 def only_row(storage: Storage) -> Storage:
