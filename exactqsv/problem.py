@@ -71,7 +71,7 @@ class Problem:
         """The order of the derivative in each row, as elements; empty if there are no derivatives."""
         if self.multiplicities is None or not self.confluent:
             return self.K.zeros(0)
-        return self.K.array(np.concatenate([np.arange(count) for count in self.multiplicities]))
+        return self.K.constants(np.concatenate([np.arange(count) for count in self.multiplicities]))
 
     @cached_property
     def in_pencil_form(self) -> "Problem":

@@ -132,7 +132,12 @@ def coefficient_tables(basis: Basis, n: int) -> list[Table]:
 
 def recurrence_over(basis: Basis, K: Field, tables: Sequence[Table]) -> Recurrence:
     """Convert `coefficient_tables` to the field. Call it inside the field's arithmetic."""
-    q0, *columns = (K.array(values) for values, _ in tables)
+    if extension := next((kind.extension for _, kind in tables if kind.constants and kind.extension), None):
+        raise InputError(
+            f"the parameters of the basis {basis.name} cannot be elements of {extension}; give rational "
+            "numbers, or the recurrence's own coefficients"
+        )
+    q0, *columns = (K.constants(values) if kind.constants else K.array(values) for values, kind in tables)
     r = basis._family.of(K, q0[0], *columns)
     if K.is_zero(r.q0):
         raise InputError(f"q0 is zero in {K}, so the polynomials are no basis; choose another q0 or field")

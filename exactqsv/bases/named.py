@@ -158,7 +158,8 @@ def _classical(name: str, terms: Terms, mass: Any, kind: Kind = EXACT) -> Basis:
 def _columns(terms: Terms, kind: Kind, count: int) -> list[Table]:
     if count and all(type(a) is int for a in terms(1)):  # These formulas take every k at once.
         columns = terms(np.arange(1, count + 1))
-        alpha, gamma, delta = (Table(np.full(count, column, np.int64), kind) for column in columns)
+        whole = kind._replace(constants=True)
+        alpha, gamma, delta = (Table(np.full(count, column, np.int64), whole) for column in columns)
     else:
         rows = list(map(terms, range(1, count + 1)))
         alpha, gamma, delta = derived(np.array(rows, object).reshape(count, 3), kind)

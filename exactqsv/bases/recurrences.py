@@ -100,7 +100,7 @@ def derived(rows: Any, kind: Kind) -> list[Table]:
     """
     values = np.frompyfunc(scalar, 1, 1)(rows)
     kind |= Kind(Category.RATIONAL if all(map(is_rational, values.flat)) else Category.DERIVED)
-    return [Table(column, kind) for column in values.T]
+    return [Table(column, kind._replace(constants=True)) for column in values.T]
 
 
 def _basis(name: str, family: type[Recurrence], q0: Any, *given: Any) -> Basis:

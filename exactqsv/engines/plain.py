@@ -153,7 +153,7 @@ def determinant_factors(problem: Problem) -> Array:
     out, lead = K.zeros(problem.n), K.one
     for j, begin in enumerate(np.repeat(_starts(counts), counts)):
         lead = lead * problem.c.delta[j]
-        out[j] = reduce(mul, x[j : j + 1] - x[:begin], lead * K.element(math.factorial(j - begin)))
+        out[j] = reduce(mul, x[j : j + 1] - x[:begin], lead * K.constant(math.factorial(j - begin)))
         report("Multiplying", j + 1, problem.n)
     return out
 
@@ -171,7 +171,7 @@ def _starts(counts: Array) -> Array:
 
 def _nodes(problem: Problem, x: Array, counts: Array) -> Nodes:
     begin, end = np.repeat(_starts(counts), counts), np.repeat(np.cumsum(counts), counts)
-    integers = problem.K.array(np.arange(counts.max() + 1))
+    integers = problem.K.constants(np.arange(counts.max() + 1))
     return Nodes(problem.run.load(x), begin, end, problem.run.load(integers))
 
 

@@ -22,8 +22,9 @@ def no_sylvester_form(problem: Problem) -> str | None:
             "solve() with the method auto, traub, bjorck-pereyra or dense"
         )
     if problem.pencil and problem.K.characteristic and exact_shift(problem) is None:
+        known = "" if problem.K.size else "known "  # See `Field.generators`.
         return (
-            f"every element of {problem.K} is a node, so the matrix has no Sylvester form; "
+            f"every {known}element of {problem.K} is a node, so the matrix has no Sylvester form; "
             "use inverse() or solve() with the method auto or dense"
         )
     return None
@@ -51,9 +52,10 @@ def sylvester_form(
 def exact_shift(problem: Problem) -> Element | None:
     """Return the first of the field's spare elements that is no node, or None if the nodes fill the field."""
     K, sigma = problem.K, problem.K.zeros(1)
+    taken = set(K.exported(problem.x)) if K.characteristic else set()  # That saves n² comparisons.
     for candidate in islice(K.spare_elements(problem.x), problem.n + 1):
         sigma[0] = candidate
-        if _is_clear(K, problem.x, sigma):
+        if not (taken and K.export(candidate) in taken) and _is_clear(K, problem.x, sigma):
             return candidate
     return None
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -12,7 +12,8 @@ from flint import fmpq, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 from numpy.typing import NDArray
 
 from exactqsv.errors import InputError, brief
-from exactqsv.scalars.intake import scalar
+from exactqsv.fields import spare
+from exactqsv.scalars.intake import scalar, scalars
 from exactqsv.scalars.scalar import Scalar
 
 Element: TypeAlias = Any
@@ -120,9 +121,21 @@ class Field(ABC):
 
     def spare_elements(self, nodes: Array) -> Iterator[Element]:
         """Yield distinct elements, the simplest first. One that is none of the `nodes` serves as a shift."""
+        multiples = []
         for k in range(self.characteristic) if self.characteristic else count():
             size = (k + 1) // 2
-            yield self.element(size if k % 2 else -size)  # 0, 1, −1, 2, …
+            multiples.append(self.constant(size if k % 2 else -size))  # 0, 1, −1, 2, …
+            yield multiples[-1]
+        if self.size != self.characteristic:
+            yield from spare.closure(multiples, chain(nodes, self.generators()), self.export)
+
+    def generators(self) -> Iterator[Element]:
+        """Yield elements whose sums and products make up a field of characteristic p, as far as is known.
+
+        The default tries the usual ways to write one. Shifts and the conformance suite draw on them.
+        """
+        if self.size != self.characteristic:
+            yield from spare.accepted(self.convert, spare.likely_generators(self.characteristic, self.name))
 
     # Vector operations. `out` never overlaps another argument.
 
@@ -183,6 +196,26 @@ class Field(ABC):
             return self.array(distinct.tolist())[where].reshape(values.shape)
         values = np.asarray(values, dtype=object)
         elements = (self.element(value) for value in values.flat)
+        return np.fromiter(elements, self.dtype, values.size).reshape(values.shape)
+
+    def constant(self, value: object) -> Element:
+        """Return a number that stands in a formula, such as the 2 of (x²)′ = 2x, as a multiple of 1."""
+        p, number = self.characteristic, scalar(value)
+        if not p or not isinstance(number, fmpq):
+            return self.convert(number)
+        if number.q % p == 0:
+            raise InputError(
+                f"the characteristic {brief(p)} of {self} divides the denominator of {brief(number)}, so "
+                "the formula breaks down; choose another basis, fewer nodes or another characteristic"
+            )
+        top = self.from_integer(int(number.p % p))  # Below p, every reading of an integer is the same.
+        return top if number.q == 1 else top / self.from_integer(int(number.q % p))
+
+    def constants(self, values: Array) -> Array:
+        """Return a new array with the `constant` for each number."""
+        if self.size == self.characteristic or not self.characteristic:
+            return self.array(values)
+        elements = map(self.constant, scalars(values).flat)
         return np.fromiter(elements, self.dtype, values.size).reshape(values.shape)
 
     def exported(self, elements: Array) -> Array:

@@ -1,26 +1,30 @@
 """From a field's name, or from the kind of input, to the field."""
 
 import re
+from collections.abc import Callable
 
 from flint import fmpq, fmpz
 
 from exactqsv.errors import InputError, brief, choose
 from exactqsv.fields.ball import BallField
 from exactqsv.fields.contract import Field
+from exactqsv.fields.extension import finite_field, written_alike
 from exactqsv.fields.finite import PrimeField
 from exactqsv.fields.machine import MachineField
 from exactqsv.fields.multiprecision import MpmathField
 from exactqsv.fields.rational import RationalField
 from exactqsv.limiting import require
-from exactqsv.scalars.grammar import parse
 from exactqsv.scalars.intake import Category, Kind, Table, joined
 
-NAMES = ("rational", "symbolic", "gf", "mp", "ball", "float64", "float32", "float16", "bfloat16", "binary")
 MODES = ("nearest", "zero", "up", "down", "stochastic")
 
 _FORMATS = {"float64": (53, 1023), "float32": (24, 127), "float16": (11, 15), "bfloat16": (8, 127)}
 _DEFAULT_BITS = 256
 _LARGEST_EMAX = 2**29  # MPFR's exponents stop at 2³⁰
+_BITS_PER_DIGIT = fmpq(33219280948873626, 10**16)  # log₂ 10, as mpmath has it
+
+# From a field's name and the options after it, the field: "float16:up" is read as ("float16", ["up"]).
+Maker = Callable[[str, list[str]], Field]
 
 
 def field(spec: str | Field) -> Field:
@@ -30,32 +34,37 @@ def field(spec: str | Field) -> Field:
     if not isinstance(spec, str):
         raise InputError(f"a field is a name such as 'rational' or a Field object, not {brief(repr(spec))}")
     head, *options = (part.strip() for part in spec.split(":"))
-    if run_together := re.fullmatch(r"(mp|ball|gf)[ (=_-]*(\d+d?)\)?", head, re.IGNORECASE):
+    if run_together := re.fullmatch(r"(mp|ball|gf)[ (=_-]*(\d+(?:d|\^\d+)?)\)?", head, re.IGNORECASE):
         meant = ":".join(run_together.groups()).lower()
         raise InputError(f"unknown field {brief(head)!r}. Did you mean {brief(meant)!r}?")
-    name = choose(head, NAMES, "field")
-    if name == "gf":
-        p = parse(options[0]) if len(options) == 1 and options[0] else None
-        if not isinstance(p, fmpq) or p.q != 1:
-            raise InputError(f"{brief(spec)!r} needs a prime modulus, as in gf:101 or gf:2^61-1")
-        return PrimeField(int(p.p))
-    if name in ("mp", "ball"):
-        return _multiprecision(name, options)
-    if name not in ("rational", "symbolic"):
-        return _binary(name, options)
-    _no_more(name, options)
-    if name == "symbolic":
-        from exactqsv.fields.symbolic.field import SymbolicField
+    name = choose(head, FIELDS, "field")
+    return FIELDS[name](name, options)
 
-        return SymbolicField()
-    return RationalField()
+
+def without_options(make: Callable[[], Field]) -> Maker:
+    """Return the maker of a field that is selected by its name alone."""
+
+    def maker(name: str, options: list[str]) -> Field:
+        _no_more(name, options)
+        return make()
+
+    return maker
+
+
+def _symbolic() -> Field:
+    from exactqsv.fields.symbolic.field import SymbolicField
+
+    return SymbolicField()
+
+
+def _ball(name: str, options: list[str]) -> Field:
+    bits = _bits(options[0], name) if options else _DEFAULT_BITS
+    _no_more(f"ball:{bits}", options[1:])
+    return BallField(bits)
 
 
 def _multiprecision(name: str, options: list[str]) -> Field:
     bits = _bits(options[0], name) if options else _DEFAULT_BITS
-    if name == "ball":
-        _no_more(f"ball:{bits}", options[1:])
-        return BallField(bits)
     if options[1:]:
         _no_more(f"mp:{bits}:{choose(options[1], ['mpmath'], 'option of mp')}", options[2:])
         return MpmathField(bits)
@@ -91,6 +100,20 @@ def _binary(name: str, options: list[str]) -> Field:
     return BinaryField(name + suffix, precision, emax, mode, seed)
 
 
+FIELDS: dict[str, Maker] = {
+    "rational": without_options(RationalField),
+    "symbolic": without_options(_symbolic),
+    "gf": finite_field,
+    "mp": _multiprecision,
+    "ball": _ball,
+    "float64": _binary,
+    "float32": _binary,
+    "float16": _binary,
+    "bfloat16": _binary,
+    "binary": _binary,
+}
+
+
 def _bits(text: str, name: str) -> int:
     """Read a precision: 256 is in bits, and 50d in decimal digits, which count as they do in mpmath."""
     if not (match := re.fullmatch(r"([0-9]+)\s*(d?)", text, re.IGNORECASE)):
@@ -100,7 +123,7 @@ def _bits(text: str, name: str) -> int:
         )
     bits = int(fmpz(match[1]))
     if match[2] and bits:
-        bits = ((bits + 1) * 33219280948873626 + 5 * 10**15) // 10**16
+        bits = int(((bits + 1) * _BITS_PER_DIGIT).round())
     require("precision", bits, f"{name}:{brief(text)} asks for {brief(fmpz(bits))} bits")
     if bits < 2:
         raise InputError(f"the precision of {name} must be at least 2 bits, not {bits}")
@@ -120,6 +143,8 @@ def _no_more(name: str, options: list[str]) -> None:
 
 def inferred(kind: Kind) -> Field:
     """Return the field for input of this kind, when the user names none."""
+    if kind.modulus:
+        return field(kind.extension) if kind.extension else PrimeField(kind.modulus)
     names = {
         Category.RATIONAL: "rational",
         Category.DERIVED: "symbolic",
@@ -128,13 +153,17 @@ def inferred(kind: Kind) -> Field:
         Category.BALL: f"ball:{kind.bits}",
         Category.SYMBOLIC: "symbolic",
     }
-    return PrimeField(kind.modulus) if kind.modulus else field(names[kind.category])
+    return field(names[kind.category])
 
 
 def field_for(spec: str | Field | None, *tables: Table) -> Field:
     """Return the named or inferred field, fitted to all of the input."""
     kind = joined(table.kind for table in tables)
     chosen = inferred(kind) if spec is None else field(spec)
+    if kind.extension and not written_alike(chosen, field(kind.extension)):
+        raise InputError(
+            f"the field {chosen} cannot hold elements of {kind.extension}; use that field, or give integers"
+        )
     if kind.modulus and kind.modulus != chosen.characteristic:
         raise InputError(
             f"the field {chosen} cannot hold residues modulo {kind.modulus}; use gf:{kind.modulus}"

@@ -11,7 +11,17 @@ from exactqsv.fields.selection import field_for
 from exactqsv.progress import report
 from exactqsv.results import conversion, display, portable
 from exactqsv.results.storage import Storage
-from exactqsv.scalars.intake import EXACT, FLOATING, SYMBOLIC, Category, Kind, Table, scalars, table
+from exactqsv.scalars.intake import (
+    EXACT,
+    FLOATING,
+    SYMBOLIC,
+    Category,
+    Kind,
+    Table,
+    all_real_rationals,
+    scalars,
+    table,
+)
 from exactqsv.scalars.scalar import is_rational
 
 
@@ -149,7 +159,10 @@ def as_table(K: Field, elements: Array) -> Table:
         return Table(elements.astype(np.result_type(elements, float)), FLOATING)
     values = K.exported(elements)
     if K.characteristic:
-        return Table(values, Kind(Category.MODULAR, modulus=K.characteristic))
+        residues = K.size == K.characteristic or (K.reads_residues and all_real_rationals(values))
+        return Table(
+            values, Kind(Category.MODULAR, modulus=K.characteristic, extension=None if residues else K)
+        )
     if K.precision is None:
         return Table(values, EXACT if all(map(is_rational, values.flat)) else SYMBOLIC)
     if any(isinstance(value, float | complex) for value in values.flat):

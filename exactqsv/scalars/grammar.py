@@ -28,6 +28,7 @@ _DECIMAL = (
     r"(?:(?:[eEdD]|\*\^)(?P<exponent>[-+]?[0-9]++))?"
 )
 _FRACTION = re.compile(r"([-+]?)([0-9]++)(?:/(0*+[1-9][0-9]*+))?")
+_BITS = re.compile(r"[-+]?0(?:x[0-9a-f]++|b[01]++)", re.IGNORECASE)  # a whole number, as in 0x1B or 0b101
 _SIGNED_DECIMAL = re.compile(rf"(?P<sign>[-+]?){_DECIMAL}")
 _TOKEN = re.compile(
     rf"\s*+(?:(?P<number>{_DECIMAL}(?P<unit>\s*+(?:im|[ijIJ])\b)?)"
@@ -55,6 +56,9 @@ def parse(text: str) -> Scalar:
         return -value if sign == "-" else value
     if match := _SIGNED_DECIMAL.fullmatch(plain):
         return -_decimal(match) if match["sign"] == "-" else _decimal(match)
+    if _BITS.fullmatch(plain):
+        require("digits", len(plain), f"{brief(plain)} has {len(plain):,} digits")
+        return fmpq(int(plain, 0))
     try:
         return _Parser(plain).whole()
     except InputError as error:

@@ -9,11 +9,12 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import acb, arb, fmpq, fmpz, fmpz_mod, nmod
+from flint import acb, arb, fmpq, fmpz, fmpz_mod, fq_default, nmod
 from numpy.typing import NDArray
 
 from exactqsv.errors import InputError, brief
 from exactqsv.limiting import require
+from exactqsv.scalars import galois
 from exactqsv.scalars.gaussian import Gaussian, gaussian
 from exactqsv.scalars.grammar import parse
 from exactqsv.scalars.scalar import Irrational, Scalar, dyadic, is_rational, is_sympy, midpoint
@@ -37,13 +38,16 @@ class Kind(NamedTuple):
     category: Category = Category.RATIONAL
     bits: int = 0
     modulus: int = 0
+    extension: Any = None  # the field, or its name, where the numbers stand for more than residues
+    constants: bool = False  # whether they come from one of our formulas, and so are multiples of 1
 
     def __or__(self, other: "Kind") -> "Kind":
         if self.modulus and other.modulus and self.modulus != other.modulus:
             raise InputError(f"the input mixes residues modulo {self.modulus} and modulo {other.modulus}")
-        return Kind(
-            max(self.category, other.category), max(self.bits, other.bits), self.modulus or other.modulus
-        )
+        if self.extension and other.extension and str(self.extension) != str(other.extension):
+            raise InputError(f"the input mixes elements of {self.extension} and of {other.extension}")
+        category, bits = max(self.category, other.category), max(self.bits, other.bits)
+        return Kind(category, bits, self.modulus or other.modulus, self.extension or other.extension)
 
 
 EXACT, FLOATING, SYMBOLIC = Kind(), Kind(Category.FLOAT, 53), Kind(Category.SYMBOLIC)
@@ -102,6 +106,11 @@ def _read_multiprecision(value: Any) -> tuple[Scalar, Kind]:
         return fmpq(int(value)), Kind(Category.MODULAR, modulus=int(value.modulus()))
     if isinstance(value, fmpz_mod):
         return fmpq(int(value)), Kind(Category.MODULAR, modulus=int(value * 0 - 1) + 1)
+    if isinstance(value, fq_default):
+        integer, *field = galois.read_flint(value)
+        return fmpq(integer), _finite_kind(*field)
+    if (kind := _galois_kind(value)) and value.ndim == 0:
+        return fmpq(int(value)), kind
     if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):  # mpmath and gmpy2
         return _read_complex(value)
     if hasattr(value, "_mpf_"):  # mpmath, of any context, and gmpy2
@@ -113,6 +122,19 @@ def _read_multiprecision(value: Any) -> tuple[Scalar, Kind]:
     raise InputError(
         f"{brief(repr(value))} is not a number; give an int, a Fraction, a float or text like '1/3'"
     )
+
+
+def _finite_kind(p: int, degree: int, modulus: int) -> Kind:
+    extension = galois.field_name(p, degree, modulus) if degree > 1 else None
+    return Kind(Category.MODULAR, modulus=p, extension=extension)
+
+
+def _galois_kind(data: object) -> Kind | None:
+    """Return the kind of an array of the `galois` package, without importing that."""
+    field: Any = type(data)
+    if not (isinstance(data, np.ndarray) and hasattr(field, "irreducible_poly")):
+        return None
+    return _finite_kind(int(field.characteristic), int(field.degree), int(field.irreducible_poly))
 
 
 def _read_complex(value: Any) -> tuple[Scalar, Kind]:
@@ -161,6 +183,8 @@ def table(data: Any, name: str) -> Table:
         return held
     if hasattr(data, "mask") and np.ma.is_masked(data):
         raise InputError(f"{name} has masked entries; fill or remove them")
+    if finite := _galois_kind(data):
+        return Table(table(data.view(np.ndarray), name).values, finite)
     if isinstance(data, np.ndarray) and data.ndim in (1, 2) and (fast := _machine_table(data)):
         return fast
     rows = _listed(data, name)
@@ -247,4 +271,4 @@ def _listed(data: Any, name: str) -> list[Any]:
     if hasattr(data, "__len__") and not hasattr(data, "rows"):
         length = math.prod(data.shape[:1]) if hasattr(data, "shape") else len(data)
         require("size", length, f"{name} has {length:,} entries")
-    return list(data.tolist() if hasattr(data, "tolist") else data)
+    return list(data.tolist() if hasattr(data, "tolist") and not _galois_kind(data) else data)
