@@ -2,22 +2,36 @@
 
 import gc
 import multiprocessing
+import os
 import re
 import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-_ROUNDS, _TURN, _PATIENCE = 5, 0.5, 30  # rounds; seconds of one turn, and of all the turns of one job
+_SHORT = "EXACTQSV_BENCHMARK_SHORT"  # In the environment, so that child processes see it too.
 
 
-def side_by_side(*jobs, patience=_PATIENCE):
-    """Return each job's result and median time. They take turns, since a shared machine's speed drifts."""
+def shorten():
+    os.environ[_SHORT] = "1"
+
+
+def pick(full, short):
+    """Return `short` under --short, and otherwise `full`."""
+    return short if _SHORT in os.environ else full
+
+
+def side_by_side(*jobs, patience=30):
+    """Return each job's result and median time. They take turns, since a shared machine's speed drifts.
+
+    A job gets no more turns once it has had `patience` seconds.
+    """
+    rounds, turn, patience = pick((5, 0.5, patience), (3, 0.05, 0.5))
     results, seconds = [None] * len(jobs), [[] for _ in jobs]
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         for i, job in enumerate(jobs):
             gc.collect()
-            end = time.perf_counter() + _TURN
+            end = time.perf_counter() + turn
             while time.perf_counter() < end and sum(seconds[i]) < patience:
                 results[i] = None  # Freeing the last result is no part of the job.
                 start = time.perf_counter()

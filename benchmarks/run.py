@@ -1,12 +1,14 @@
-"""Prints every figure of docs/performance.md, as Markdown. Name some sections to run only those."""
+"""Prints every figure of docs/performance.md, as Markdown."""
 
+import argparse
 import os
 import platform
-import sys
+import time
 from importlib.metadata import version
 
 import exact
 import growth
+import measuring
 import other_fields
 import resources
 from threadpoolctl import threadpool_info
@@ -24,18 +26,28 @@ SECTIONS = {
 LIBRARIES = "python-flint", "numpy", "numba", "gmpy2", "mpmath", "sympy", "cypari"
 
 
-def main(names):
-    if unknown := set(names) - set(SECTIONS):
-        raise SystemExit(f"unknown section {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
+    parser.add_argument(
+        "--short", action="store_true", help="fewer repeats, and smaller sizes for slow peers"
+    )
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"unknown section {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")
+    if options.short:
+        measuring.shorten()
     blas = next(pool for pool in threadpool_info() if pool["user_api"] == "blas")
     print(f"{platform.machine()}, {len(os.sched_getaffinity(0))} cores, Python {platform.python_version()}")
     print(", ".join(f"{name} {version(name)}" for name in LIBRARIES))
     print(
         f"{blas['internal_api']} {blas['version']}, {blas.get('architecture')}, {blas['num_threads']} threads"
     )
-    for name in names or SECTIONS:
+    for name in options.sections or SECTIONS:
+        start = time.perf_counter()
         SECTIONS[name]()
+        print(f"\nThe section `{name}` took {time.perf_counter() - start:.0f} s.")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()
