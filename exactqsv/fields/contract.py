@@ -86,7 +86,7 @@ class Field(ABC):
 
     def to_integer(self, a: Element) -> int:
         """Return the integer that users write for an element of a finite field, or raise InputError."""
-        value = self.export(a)
+        value = scalar(self.export(a))
         if not isinstance(value, fmpq) or value.q != 1:
             raise InputError(f"the entry {brief(value)} of {self} is no integer; use tolist() or to_sympy()")
         return int(value)
@@ -130,7 +130,7 @@ class Field(ABC):
             yield from spare.closure(multiples, chain(nodes, self.generators()), self.export)
 
     def generators(self) -> Iterator[Element]:
-        """Yield elements whose sums and products make up a field of characteristic p, as far as is known.
+        """Yield elements whose sums and products make up an exact field, as far as it knows them.
 
         The default tries the usual ways to write one. Shifts and the conformance suite draw on them.
         """

@@ -1,5 +1,6 @@
 """The rationals on FLINT, with Gaussian rationals where the input is complex."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,9 @@ class RationalField(Field):
     def present(self, a: Element) -> Any:
         a = self.export(a)
         return a if isinstance(a, Gaussian) else to_fraction(a, Rational)
+
+    def generators(self) -> Iterator[Element]:
+        yield gaussian(fmpq(0), fmpq(1))
 
     def is_zero(self, a: Element) -> bool:
         return bool(a == 0)

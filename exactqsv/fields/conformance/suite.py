@@ -1,4 +1,4 @@
-"""The Field contract as laws that can be run. Expected values are computed in exact rationals."""
+"""The laws of the Field contract. Expected values are computed in exact rationals."""
 
 import operator
 import pickle
@@ -10,11 +10,13 @@ import numpy as np
 from flint import acb, arb, fmpq
 
 from exactqsv.errors import InputError, PrecisionError, brief
+from exactqsv.fields.conformance.axioms import BrokenLawError, check_axioms, expect
 from exactqsv.fields.contract import Array, Element, Field
 from exactqsv.fields.selection import field as named_field
 from exactqsv.scalars.gaussian import gaussian, parts
+from exactqsv.scalars.intake import scalar
 from exactqsv.scalars.rounding import enclose
-from exactqsv.scalars.scalar import Scalar, arb_precision, dyadic, is_rational, midpoint
+from exactqsv.scalars.scalar import Scalar, arb_precision, dyadic, is_rational, is_sympy, midpoint
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
@@ -29,6 +31,7 @@ def check_conformance(field: Field | str) -> None:
     """Test a field against the whole contract. Raise AssertionError, naming the first law that it breaks.
 
     The samples are real rationals, and then complex ones unless the field refuses them with InputError.
+    An exact field must also obey the axioms on other elements, which come from its `generators`.
     An exception from the field is the cause of that AssertionError, so its traceback is kept.
     """
     given = named_field(field)
@@ -43,18 +46,9 @@ def check_conformance(field: Field | str) -> None:
                 with trial.K.arithmetic():
                     check(trial)
         except Exception as error:
-            reason = error if isinstance(error, _BrokenError) else f"it raised {error!r}"
+            reason = error if isinstance(error, BrokenLawError) else f"it raised {error!r}"
             name = getattr(given, "name", type(given).__name__)
             raise AssertionError(f"the field {name} breaks the law of {law}: {reason}") from error
-
-
-class _BrokenError(Exception):
-    """A law does not hold."""
-
-
-def _expect(holds: object, law: str) -> None:
-    if not holds:
-        raise _BrokenError(law)
 
 
 class _Trial:
@@ -68,14 +62,20 @@ class _Trial:
     def of(cls, given: Field, imaginary: bool) -> "_Trial | None":
         rng, p = random.Random(0), given.characteristic
 
+        digits = p and not given.reads_residues  # Then only the integers below p are multiples of 1.
+        if digits and imaginary:
+            return None
+
         def sample() -> fmpq:  # between 1/2 and 2 in magnitude, so that the smallest formats hold it
+            if digits:
+                return fmpq(rng.randrange(p))
             below = rng.choice([q for q in (3, 7, 8, 10) if not p or q % p])
             return fmpq(rng.choice((-1, 1)) * rng.randint(below // 2 + 1, 2 * below), below)
 
         values = [gaussian(sample(), sample() * (imaginary and i % 3 > 0)) for i in range(_COUNT)]
         try:
             K = given.fitted([np.array(values, object), np.array([1, 2])])
-            _expect(isinstance(K, Field) and given == K, "fitted must return an equal field")
+            expect(isinstance(K, Field) and given == K, "fitted must return an equal field")
             return cls(K, values)
         except InputError:
             if imaginary:
@@ -85,7 +85,8 @@ class _Trial:
     def exact(self, a: Element) -> Any:
         """Return the rational that `a` stands for, or the centre of its ball."""
         value = self.K.export(a)
-        _expect(is_rational(value) or isinstance(value, arb | acb), f"export gave {brief(repr(value))}")
+        value = scalar(value) if is_sympy(value) else value
+        expect(is_rational(value) or isinstance(value, arb | acb), f"export gave {brief(repr(value))}")
         return value if is_rational(value) else midpoint(value)
 
     def operand(self, i: int) -> Any:
@@ -99,15 +100,15 @@ class _Trial:
         if K.precision is None:
             difference = parts(got - truth)
             p = K.characteristic
-            _expect(all(d.p % p == 0 if p else d == 0 for d in difference), message)
+            expect(all(d.p % p == 0 if p else d == 0 for d in difference), message)
             return
         unit = dyadic(1, 1 - K.precision) * (_size(truth) if size is None else size)
         allowed = unit * roundings * (8 if K.rigorous else 1)
-        _expect(_size(got - truth) <= allowed, message)
+        expect(_size(got - truth) <= allowed, message)
         if K.rigorous:
             with arb_precision(2 * K.precision + 64):
                 ball = acb(enclose(K.export(a), K.name))
-                _expect(ball.contains(acb(*parts(truth))), f"{what} does not enclose {brief(truth)}")
+                expect(ball.contains(acb(*parts(truth))), f"{what} does not enclose {brief(truth)}")
 
     def vector(self, indices: range) -> Array:
         out = self.K.zeros(len(indices))
@@ -124,27 +125,26 @@ def _size(z: Any) -> fmpq:
 
 
 def _attributes(K: Field) -> None:
-    _expect(isinstance(getattr(K, "name", None), str) and K.name, "name must be text")
-    _expect(K.precision is None or (isinstance(K.precision, int) and K.precision > 1), "precision is in bits")
-    _expect(K.rigorous or K.precision, "an exact field, whose precision is None, is rigorous")
-    _expect(isinstance(K.characteristic, int) and K.characteristic >= 0, "characteristic is 0 or a prime")
-    _expect(K in {K}, "a field must be hashable, and equal to itself")
+    expect(isinstance(getattr(K, "name", None), str) and K.name, "name must be text")
+    expect(K.precision is None or (isinstance(K.precision, int) and K.precision > 1), "precision is in bits")
+    expect(K.rigorous or K.precision, "an exact field, whose precision is None, is rigorous")
+    expect(isinstance(K.characteristic, int) and K.characteristic >= 0, "characteristic is 0 or a prime")
+    expect(K in {K}, "a field must be hashable, and equal to itself")
 
 
 def _conversion(t: _Trial) -> None:
     K = t.K
-    _expect(t.exact(K.zero) == 0 and t.exact(K.one) == 1, "zero and one must export as 0 and 1")
+    expect(t.exact(K.zero) == 0 and t.exact(K.one) == 1, "zero and one must export as 0 and 1")
     for value, a in zip(t.values, t.elements, strict=True):
         t.agree(a, value, f"convert({value})")
-        _expect(t.exact(K.convert(K.export(a))) == t.exact(a), f"convert must undo export, for {value}")
-        _expect(K.present(a) is not None, "present must return a value")
+        expect(t.exact(K.convert(K.export(a))) == t.exact(a), f"convert must undo export, for {value}")
+        expect(K.present(a) is not None, "present must return a value")
     table = K.array([t.values[:2], t.values[2:4]])
-    _expect(table.shape == (2, 2) and table.dtype == K.dtype, "array must keep the shape, and use dtype")
+    expect(table.shape == (2, 2) and table.dtype == K.dtype, "array must keep the shape, and use dtype")
     t.agree(table[1, 0], t.values[2], "array")
-    _expect(K.exported(table).shape == (2, 2), "exported must keep the shape")
-    t.agree(K.array(np.array([1.0, -1.0]))[1], fmpq(-1), "array of machine numbers")
-    if K.characteristic:
-        _expect(K.is_zero(K.element(K.characteristic)), "the characteristic must convert to zero")
+    expect(K.exported(table).shape == (2, 2), "exported must keep the shape")
+    t.agree(K.array(np.array([0.0, 1.0]))[1], fmpq(1), "array of machine numbers")
+    t.agree(K.constant(-1), fmpq(-1), "constant(-1)")
 
 
 def _arithmetic(t: _Trial) -> None:
@@ -169,49 +169,49 @@ def _immutability(t: _Trial) -> None:
     before, step = t.exact(a), t.exact(b)
     for sign, operation in _OPERATORS.items():
         getattr(operator, f"i{operation.__name__}")(a, b)
-        _expect(t.exact(a) == before and t.exact(b) == step, f"{sign}= changed an element")
+        expect(t.exact(a) == before and t.exact(b) == step, f"{sign}= changed an element")
 
 
 def _equality(t: _Trial) -> None:
     for i, j in t.pairs():
         a, b = t.elements[i], t.elements[j]
-        _expect(not (a == b and t.exact(a) != t.exact(b)), f"{t.values[i]} == {t.values[j]} is True")
+        expect(not (a == b and t.exact(a) != t.exact(b)), f"{t.values[i]} == {t.values[j]} is True")
 
 
 def _broadcasting(t: _Trial) -> None:
     ones = t.K.zeros(2) + t.K.one
     for sign, operation in _OPERATORS.items():
         result = operation(t.elements[1], ones)
-        _expect(isinstance(result, np.ndarray) and result.shape == (2,), f"element {sign} array is no array")
+        expect(isinstance(result, np.ndarray) and result.shape == (2,), f"element {sign} array is no array")
         t.agree(result[1], operation(t.operand(1), fmpq(1)), f"element {sign} array", fmpq(4), 6)
 
 
 def _zero_test(t: _Trial) -> None:
     K = t.K
-    _expect(K.is_zero(K.zero) is True and K.is_zero(K.one) is False, "is_zero must return True or False")
+    expect(K.is_zero(K.zero) is True and K.is_zero(K.one) is False, "is_zero must return True or False")
     for value, a in zip(t.values, t.elements, strict=True):
-        _expect(K.is_zero(a) == (t.exact(a) == 0), f"is_zero({value}) is wrong")
+        expect(K.is_zero(a) == (t.exact(a) == 0), f"is_zero({value}) is wrong")
         try:
-            _expect(K.is_zero(a - a), f"is_zero(a - a) is False, for a = {value}")
+            expect(K.is_zero(a - a), f"is_zero(a - a) is False, for a = {value}")
         except PrecisionError:
-            _expect(K.precision is not None, f"is_zero(a - a) is undecided, for a = {value}")
+            expect(K.precision is not None, f"is_zero(a - a) is undecided, for a = {value}")
     if not K.characteristic:
         try:
             tiny = K.element(dyadic(1, -100))
         except InputError:  # It is out of range.
             return
-        _expect(not K.is_zero(tiny), "is_zero(2^-100) is True; it must use no tolerance")
+        expect(not K.is_zero(tiny), "is_zero(2^-100) is True; it must use no tolerance")
 
 
 def _pivoting(t: _Trial) -> None:
     K, column = t.K, t.K.zeros(4)
-    _expect(K.pivot(column) == -1, "a column of zeros must give -1")
+    expect(K.pivot(column) == -1, "a column of zeros must give -1")
     for i in range(4):
         column = K.zeros(4)
         column[i] = -K.one
-        _expect(K.pivot(column) == i, f"the only nonzero entry is at {i}")
+        expect(K.pivot(column) == i, f"the only nonzero entry is at {i}")
     if K.precision is not None:
-        _expect(K.pivot(K.array(["1/2", 0, -2, 1])) == 2, "rounded arithmetic must take the largest entry")
+        expect(K.pivot(K.array(["1/2", 0, -2, 1])) == 2, "rounded arithmetic must take the largest entry")
 
 
 def _vector_operations(t: _Trial) -> None:
@@ -231,17 +231,22 @@ def _vector_operations(t: _Trial) -> None:
             t.agree(scaled[i], c * y[i], "scale", size, 2)
             t.agree(summed[i], x[i] + c * y[i], "axpy", size, 3)
             t.agree(product[i], x[i] * y[i], "multiply", size, 2)
-        _expect(all(map(K.is_zero, whole[:, 1::2].flat)), "an operation wrote outside `out`")
+        expect(all(map(K.is_zero, whole[:, 1::2].flat)), "an operation wrote outside `out`")
         K.scale(scaled[:0], a, v[:0])
         K.axpy(summed[:0], a, v[:0])
         K.multiply(product[:0], u[:0], v[:0])
     truth = sum(map(operator.mul, x, y))
     t.agree(K.dot(u, v), truth, "dot", size, 4 * n)
-    _expect(K.is_zero(K.dot(u[:0], v[:0])), "the dot of empty vectors must be zero")
+    expect(K.is_zero(K.dot(u[:0], v[:0])), "the dot of empty vectors must be zero")
     matrix = K.matmul(np.stack([u, v]), v.reshape(n, 1))
-    _expect(matrix.shape == (2, 1), "matmul gave the wrong shape")
+    expect(matrix.shape == (2, 1), "matmul gave the wrong shape")
     t.agree(matrix[0, 0], truth, "matmul", size, 4 * n)
-    _expect([t.exact(a) for a in (*u, *v)] == before, "an operation changed its input")
+    expect([t.exact(a) for a in (*u, *v)] == before, "an operation changed its input")
+
+
+def _axioms(t: _Trial) -> None:
+    if t.K.precision is None:
+        check_axioms(t.K)
 
 
 def _nesting(t: _Trial) -> None:
@@ -252,7 +257,7 @@ def _nesting(t: _Trial) -> None:
 
 def _pickling(t: _Trial) -> None:
     copy = pickle.loads(pickle.dumps(t.K))
-    _expect(copy == t.K and hash(copy) == hash(t.K), "a pickled field must load as an equal one")
+    expect(copy == t.K and hash(copy) == hash(t.K), "a pickled field must load as an equal one")
     with copy.arithmetic():
         _conversion(_Trial(copy, t.values))
 
@@ -266,6 +271,7 @@ _LAWS: dict[str, Callable[[_Trial], None]] = {
     "broadcasting": _broadcasting,
     "pivoting": _pivoting,
     "vector operations": _vector_operations,
+    "field axioms": _axioms,
     "nested contexts": _nesting,
     "pickling": _pickling,
 }
