@@ -88,7 +88,7 @@ class Residue:
     def __init__(self, value):
         self.value = value % 7
 
-    def _operator(function):  # noqa: N805
+    def _operator(function):
         return lambda a, b: Residue(function(a.value, b.value)) if isinstance(b, Residue) else NotImplemented
 
     __add__ = _operator(lambda a, b: a + b)

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 
 from flint import fmpq, fmpz
 
-from exactqsv.errors import InputError, brief, choose
+from exactqsv.errors import Error, InputError, brief, choose
 from exactqsv.fields.ball import BallField
 from exactqsv.fields.contract import Field
 from exactqsv.fields.extension import finite_field, written_alike
@@ -158,14 +159,20 @@ def inferred(kind: Kind) -> Field:
 
 def field_for(spec: str | Field | None, *tables: Table) -> Field:
     """Return the named or inferred field, fitted to all of the input."""
-    kind = joined(table.kind for table in tables)
-    chosen = inferred(kind) if spec is None else field(spec)
-    if kind.extension and not written_alike(chosen, field(kind.extension)):
-        raise InputError(
-            f"the field {chosen} cannot hold elements of {kind.extension}; use that field, or give integers"
-        )
-    if kind.modulus and kind.modulus != chosen.characteristic:
-        raise InputError(
-            f"the field {chosen} cannot hold residues modulo {kind.modulus}; use gf:{kind.modulus}"
-        )
+    kinds = [table.kind for table in tables]
+    chosen = inferred(joined(kinds)) if spec is None else field(spec)
+    for extension in {kind.extension for kind in kinds} - {None}:
+        if not written_alike(chosen, field(extension)):
+            raise InputError(
+                f"the field {chosen} cannot hold elements of {extension}; use that field, or give integers"
+            )
+    for modulus in {kind.modulus for kind in kinds} - {0, chosen.characteristic}:
+        raise InputError(f"the field {chosen} cannot hold residues modulo {modulus}; use gf:{modulus}")
     return chosen.fitted([table.values for table in tables])
+
+
+def is_built_in(K: Field) -> bool:
+    """Return whether the field's name selects it, so that a file can name it."""
+    with suppress(Error):
+        return field(K.name) == K
+    return False

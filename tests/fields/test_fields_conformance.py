@@ -10,17 +10,18 @@ from exactqsv.errors import InputError
 from exactqsv.fields import Field, check_conformance
 from exactqsv.fields.ball import BallField
 from exactqsv.fields.mpfr import MpfrField
+from exactqsv.fields.selection import FIELDS
 from exactqsv.scalars.scalar import arb_precision
 
-NAMES = """
-    rational symbolic gf:2 gf:3 gf:101 gf:2^61-1 gf:2^127-1 float64 float32 float64:strict float32:strict
+WITH_OPTIONS = """
+    gf:2 gf:3 gf:101 gf:2^61-1 gf:2^127-1 float64:strict float32:strict
     gf:2^2 gf:2^8 gf:2^16 gf:2^128 gf:3^5 gf:257^2 gf:(2^127-1)^2
-    mp:2 mp:53 mp:50d mp:256:mpmath ball:20 ball:256 float16 bfloat16 float16:up float32:down float64:zero
+    mp:2 mp:53 mp:50d mp:256:mpmath ball:20 float16:up float32:down float64:zero
     binary:4:7 binary:11:15:zero binary:100 bfloat16:stochastic:7 binary:20:stochastic
 """
 
 
-@pytest.mark.parametrize("name", NAMES.split())
+@pytest.mark.parametrize("name", [*sorted(FIELDS.keys() - {"gf", "binary"}), *WITH_OPTIONS.split()])
 def test_every_field_conforms(name):
     assert check_conformance(name) is None
 

@@ -10,6 +10,7 @@ from own_fields import Bits, Byte, Polynomials, Seven, in_t
 
 import exactqsv as qsv
 from exactqsv.fields import check_conformance, selection
+from exactqsv.io.stored.results import json_text
 
 NODES = [0, 1, 2, 87, 200]
 FIELDS = {"bits": (Bits(), int), "polynomials": (Polynomials(), in_t), "built in": ("gf:2^8", int)}
@@ -104,6 +105,15 @@ def test_the_other_operations(w):
         for held in (R, compressed):
             assert pickle.loads(pickle.dumps(held)).dense() == held.dense()
         assert pickle.loads(pickle.dumps(inverse)) == inverse
+
+
+def test_saving(w, tmp_path):
+    inverse, path = next(matrices(w)).inverse(), tmp_path / "inverse.json"
+    path.write_text("".join(json_text({"inverse": inverse})))
+    assert qsv.load(path, field=inverse.field) == inverse
+    for wrong in [Seven()] if isinstance(w.field, str) else [Seven(), None]:
+        with pytest.raises(qsv.InputError, match="give that field itself"):
+            qsv.load(path, field=wrong)
 
 
 def test_derivatives_count_in_ones(w):

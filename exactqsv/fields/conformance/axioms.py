@@ -1,4 +1,4 @@
-"""The axioms of an exact field, on elements outside its prime field, where rationals give no expected value."""
+"""The axioms of an exact field, on elements for which the rationals give no expected value."""
 
 import random
 from collections.abc import Iterator

@@ -36,7 +36,11 @@ def to_json(K: Field, value: Scalar) -> Any:
         return {"mid": centre, "rad": radius}
     if isinstance(value, float):
         return repr(value)
-    return str(value) if K.precision is None or K.rigorous else shortest(value, _bits(K)).text
+    if K.precision is None or K.rigorous:
+        return str(value)
+    if dyadic(*nearest(value, _bits(K))) != value:  # A user's own field may round in decimal.
+        return f"{value.p}/{value.q}"
+    return shortest(value, _bits(K)).text
 
 
 def from_json(K: Field, item: Any) -> Scalar:
@@ -67,6 +71,8 @@ def _real(K: Field, item: Any) -> Scalar:
         return read_rational(item)
     if item in ("inf", "-inf", "nan"):
         return float(item)
+    if "/" in item:
+        return read_rational(item)
     if not _DECIMAL.fullmatch(item):
         raise ValueError(f"{brief(item)!r} is not a decimal")
     return dyadic(*nearest(parse(item), _bits(K)))

@@ -9,7 +9,8 @@ import numpy as np
 
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.selection import field
+from exactqsv.fields.selection import field as named_field
+from exactqsv.fields.selection import is_built_in
 from exactqsv.io.reading.text import decode, read_bytes
 from exactqsv.io.stored.entries import from_json, to_json
 from exactqsv.io.stored.settings import require_version
@@ -20,12 +21,13 @@ FORMAT, VERSION = "exactqsv result", 1
 NUMBERS = ("det", "cond")  # These results are one number, which is held as a vector of one entry.
 
 
-def load(path: str | os.PathLike[str]) -> Any:
+def load(path: str | os.PathLike[str], *, field: Field | None = None) -> Any:
     """Return the result in a JSON file that the command line wrote, exactly and in its own field.
 
     It is what the method of the same name returns: a matrix, a vector, one number, or (P, L, U).
+    A file holds only the name of your own field, so give that as `field`.
     """
-    results = stored_results(decode(read_bytes(path), str(path))[0], str(path))
+    results = stored_results(decode(read_bytes(path), str(path))[0], str(path), field)
     values = [result[0] if name in NUMBERS else result for name, result in results.items()]
     return values[0] if len(values) == 1 else tuple(values)
 
@@ -34,6 +36,8 @@ def json_text(results: Mapping[str, Result], digits: int | None = None) -> Itera
     """Yield the JSON for results of one field, a row at a time."""
     K = next(iter(results.values())).field
     head = {"format": FORMAT, "version": VERSION, "field": K.name} | ({"digits": digits} if digits else {})
+    if not is_built_in(K):
+        head["own_field"] = True
     yield json.dumps(head)[:-1] + ', "results": {'
     for count, (name, result) in enumerate(results.items()):
         yield f'{"," * bool(count)}\n "{name}": {{"shape": {list(result.shape)}, "entries": ['
@@ -44,7 +48,7 @@ def json_text(results: Mapping[str, Result], digits: int | None = None) -> Itera
     yield "\n}}\n"
 
 
-def stored_results(text: str, where: str) -> dict[str, Result]:
+def stored_results(text: str, where: str, own: Field | None = None) -> dict[str, Result]:
     """Return the results in a JSON text, by their names."""
     try:
         document = json.loads(text)
@@ -53,8 +57,14 @@ def stored_results(text: str, where: str) -> dict[str, Result]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{where} is not a result of exactqsv; write one with --format json")
     require_version(document, VERSION, where)
+    saved = document.get("field")
+    if (own or document.get("own_field")) and str(own) != saved:
+        raise InputError(
+            f"{where} was saved over the field {brief(saved)}; give that field itself, as in "
+            "load(path, field=MyField())"
+        )
     try:
-        K = field(document["field"])
+        K = named_field(own or document["field"])
         results = {
             name: _result(K, item["shape"], item["entries"]) for name, item in document["results"].items()
         }
