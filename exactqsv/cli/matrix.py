@@ -12,6 +12,7 @@ from exactqsv.cli.options import (
     MATRIX,
     METHOD,
     NODES,
+    RHS,
     Flags,
     at_least,
     given,
@@ -67,14 +68,16 @@ def invert(flags: Flags) -> Results:
 
 @_command(
     *MATRIX,
-    option("--rhs", metavar="LIST", help="The right-hand side, or one in each column: a list, a file or -."),
-    option("--rhs-column", metavar="NAME", multiple=True, help="A column of that file; may be repeated."),
+    *RHS,
     option("--transpose", is_flag=True, help="Solve with the transpose, which is not conjugated."),
     METHOD,
     DIGITS,
 )
 def solve(flags: Flags) -> Results:
     """Solve a linear system with the matrix.
+
+    A file of two columns gives the nodes and the right-hand side: exactqsv solve data.csv. In a wider one,
+    choose them with --column and --rhs-column.
 
     \b
     Examples:

@@ -1,6 +1,7 @@
 """The flags that the matrix commands share, and the problem that they describe."""
 
 import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -11,10 +12,13 @@ import click
 from exactqsv.errors import InputError, brief, choose
 from exactqsv.io.formats import SUFFIXES
 from exactqsv.io.reading.cells import Reading, Source
+from exactqsv.io.reading.columns import OTHER, needs_two_columns
+from exactqsv.io.reading.text import decode, read_bytes
 from exactqsv.io.stored.problems import KEYS, Given, Problem, assemble, family_of, problem_keys
 from exactqsv.io.stored.settings import integer
 
 Flags = dict[str, Any]
+_TABLE_SUFFIXES = (".csv", ".tsv", ".npy", ".mtx")
 _SYNONYMS = {
     "matrix-market": "mtx",
     "matrixmarket": "mtx",
@@ -47,7 +51,7 @@ def option(*names: str, metavar: str | None = None, help: str, **settings: Any) 
 
 
 NODES = [
-    click.Argument(["problem"], metavar="[PROBLEM.toml]", nargs=-1),
+    click.Argument(["problem"], metavar="[PROBLEM.toml | DATA.csv]", nargs=-1),
     option(
         "--nodes", metavar="LIST", help="A list, a file, - for standard input, or a family: equispaced:9."
     ),
@@ -61,6 +65,10 @@ MATRIX = [
     option("-G", "--G", "G", metavar="MATRIX", help="The n×α generator of a Vandermonde-like matrix."),
     option("-B", "--B", "B", metavar="MATRIX", help="The α×n generator."),
     option("--form", metavar="NAME", help="The equation of G and B: sylvester (the default) or pencil."),
+]
+RHS = [
+    option("--rhs", metavar="LIST", help="The right-hand side, or one in each column: a list, a file or -."),
+    option("--rhs-column", metavar="NAME", multiple=True, help="A column of that file; may be repeated."),
 ]
 DIGITS = option("--digits", metavar="N", callback=at_least(1), help="Certify N digits of the largest entry.")
 METHOD = option(
@@ -89,22 +97,24 @@ def given(flags: Flags, key: str) -> Given:
 
 
 def read_flags(flags: Flags, wants_interval: bool = False) -> Problem:
-    """Return the problem in the problem file, if there is one, with each flag in place of its key."""
+    """Return the problem in the problem file, if there is one, with each flag in place of its key.
+
+    For a command that has the flags RHS, one table can give both the nodes and the right-hand side.
+    """
     files = flags["problem"]
-    if len(files) > 1 or (
-        files
-        and files[0] != "-"
-        and not os.path.exists(files[0])
-        and any(flags.get(key) for key in ("nodes", "rhs", "interval"))
-    ):
+    is_stray = files and files[0] != "-" and not os.path.exists(files[0])
+    if len(files) > 1 or (is_stray and any(flags.get(key) for key in ("nodes", "rhs", "interval"))):
         raise InputError(
             f"{brief(files[-1])!r} is neither a flag's value nor the problem file; "
             "write a list without spaces, as in --nodes 1,2,3, or put it in quotes"
         )
     if [*files, *(flags.get(key) for key in (*KEYS, "moments"))].count("-") > 1:
         raise InputError("standard input can be read only once; give - to one flag, and files to the others")
-    if files and Path(files[0]).suffix.casefold() in (".csv", ".tsv", ".npy", ".mtx"):
-        raise InputError(f"{files[0]} is no problem file; give a file of nodes as --nodes {files[0]}")
+    if files and _is_table(files[0]):
+        if flags["nodes"] is not None:
+            raise InputError(f"{files[0]} is no problem file, and --nodes gives the nodes; remove one")
+        flags = flags | {"nodes": files[0]}
+        files = ()
     keys = problem_keys(files[0], _reading(flags)) if files else {}
     keys = {key: _with_columns(value, key, flags) for key, value in keys.items()}
     keys |= {key: given(flags, key) for key in KEYS if flags.get(key) is not None}
@@ -115,7 +125,41 @@ def read_flags(flags: Flags, wants_interval: bool = False) -> Problem:
             "--interval moves a family such as equispaced:9, but these nodes are listed; remove it"
         )
     _require_kept(flags["output"], [*files, *(path for value in keys.values() if (path := value.path()))])
+    if "rhs" in flags and flags["nodes"] and flags["rhs"] in (None, flags["nodes"]):
+        shares_a_file = flags["nodes"] == "-" or (keys["nodes"].path() and not family_of(keys["nodes"]))
+        has_its_own = "rhs" in keys and (flags["rhs"] is None or flags["column"] or flags["rhs_column"])
+        if shares_a_file and not has_its_own:
+            keys |= _nodes_and_values(keys["nodes"], flags, required=flags["rhs"] is None)
     return assemble(keys)
+
+
+def _is_table(path: str) -> bool:
+    """Tell a file of numbers from a problem file: by its suffix, or else by its lack of any key."""
+    suffix = Path(path).suffix.casefold()
+    if suffix in _TABLE_SUFFIXES:
+        return True
+    if suffix == ".toml" or not os.path.isfile(path):
+        return False
+    text, _ = decode(read_bytes(path), path)
+    return not re.search(r"""^\s*+(?:[\w."'-]++\s*+=|\[basis)""", text, re.MULTILINE | re.IGNORECASE)
+
+
+def _nodes_and_values(table: Given, flags: Flags, required: bool) -> dict[str, Given]:
+    """Read one table for both. A column that is not named is the other one of two."""
+    columns: tuple[str, ...] = ()
+    if flags["column"] or flags["rhs_column"]:
+        columns = (flags["column"] or OTHER, *(flags["rhs_column"] or [OTHER]))
+    source = replace(table.source, reading=replace(table.source.reading, columns=columns))
+    values = replace(table, source=source).array(flat=False, width=2 if required else None)
+    if columns:
+        values = values.reshape(-1, len(columns))
+    elif values.ndim == 1 and not required:
+        return {}
+    elif values.shape[1:] != (2,):
+        name = "standard input" if table.value == "-" else table.value
+        raise needs_two_columns(1 if values.ndim == 1 else values.shape[1], replace(source, name=name))
+    rhs = values[:, 1] if values.shape[1] == 2 else values[:, 1:]
+    return {"nodes": replace(table, value=values[:, 0]), "rhs": replace(table, value=rhs)}
 
 
 def _reading(flags: Flags) -> Reading:

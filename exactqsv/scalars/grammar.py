@@ -39,6 +39,7 @@ _TYPOGRAPHY = str.maketrans(
     "−–‐‑﹣－＋×·⋅∗÷⁄∕．０１２３４５６７８９", "------+****///.0123456789", "\u200b\u200e\u200f\u2060\ufeff"
 ) | {ord("∞"): "inf", ord("π"): "pi"}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_RAISED_POINT = "˙"  # stands for the · in 1·5, which is a decimal mark in some journals, and is refused
 
 _NOT_FINITE = {"nan", "inf", "infinity", "complexinfinity", "indeterminate", "oo", "zoo"}
 _NOT_NUMBERS = {"none", "null", "missing", "true", "false"}
@@ -70,6 +71,7 @@ def parse(text: str) -> Scalar:
 def normalized(text: str) -> str:
     """Return `text` with ASCII in place of typographic signs, such as − and 10⁻³."""
     if not text.isascii():
+        text = re.sub(r"(?<=\d)·(?=\d++(?![\d^⁰¹²³⁴-⁹⁻⁺]))", _RAISED_POINT, text)
         text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda raised: "^" + raised[0].translate(_SUPERSCRIPTS), text)
         text = text.translate(_TYPOGRAPHY)
     return text.strip()
@@ -214,6 +216,7 @@ class _Parser:
             raise InputError("a number is missing" if kind == "name" else f"a closing {kind} is missing")
         hints = {
             ",": "; the decimal mark is a point, and digits are not grouped",
+            _RAISED_POINT: "; write 1·5 as 1.5 or as 1*5",
             "%": "; write 50% as 0.5",
             "name": "; write a product with *, as in 2*x",
             "(": "; write a product with *, as in 2*(x+1)",

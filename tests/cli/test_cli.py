@@ -224,3 +224,44 @@ def test_every_command_is_listed_and_shows_an_example():
     for name in COMMANDS:
         assert f"\n  {name} " in listing
         assert f"exactqsv {name} " in out(f"{name} --help")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "data.csv",
+        "data.txt",
+        "--nodes data.csv",
+        "--nodes -",
+        "--nodes data.csv --rhs data.csv",
+        "data.csv --column x",
+        "data.csv --rhs-column y",
+        "--nodes - --column 1",
+        "wide.csv --column x --rhs-column y",
+        "swapped.csv --column x",
+        "data.npy --field rational",
+        "data.csv --column x --rhs 1,2,5",
+    ],
+)
+def test_one_table_gives_the_nodes_and_the_right_hand_side(flags):
+    text = "x,y\n0,1\n1,2\n2,5\n"
+    Path("data.csv").write_text(text)
+    Path("data.txt").write_text(text.replace(",", " "))
+    Path("wide.csv").write_text("note;y;x\na;1;0\nb;2;1\nc;5;2\n")
+    Path("swapped.csv").write_text(",y,x\n0,1,0\n1,2,1\n2,5,2\n")
+    np.save("data.npy", [[0, 1], [1, 2], [2, 5]])
+    assert out(f"solve {flags}", text).split() == ["1", "0", "1"]
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        ("t,x,y\n0,1,2\n3,4,5\n", "", "3 columns.*--column.*--rhs-column"),
+        ("t,x,y\n0,1,2\n3,4,5\n", "--column x", "3 columns.*--rhs-column"),
+        ("0\n1\n", "", "no right-hand side"),
+        ("x,y\n0,1\n1,2\n", "-o data.csv", "would be lost"),
+    ],
+)
+def test_one_table_is_never_guessed_at(text, flags, message):
+    Path("data.csv").write_text(text)
+    assert re.search(message, run(f"solve data.csv {flags}").stderr)

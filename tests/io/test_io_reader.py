@@ -26,16 +26,6 @@ def exact(expected):
     return [exact(item) for item in expected] if isinstance(expected, list) else scalar(expected)
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def saved(content, flat=True, width=None, **reading):
-        path = tmp_path / "numbers.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read(str(path), Source("--nodes", Reading(**reading), flat, width)).tolist()
-
-    return saved
-
-
 def typed(text, flat=True, **reading):
     return read(text, Source("--nodes", Reading(**reading), flat)).tolist()
 
@@ -276,6 +266,7 @@ def test_a_line_that_may_be_symbols_is_settled_aloud(saved):
         ("[1, 2]/3", "follows the list"),
         ("[1 2i]'", "conjugates"),
         ("x[m]\n1\nx[m]\n2\n", "line 3: the header is repeated"),
+        ("Common scale factor is 1000\n\n 1\n 2\n", "line 1: this factor scales"),
         ("PK\x03\x04", "workbook"),
     ],
 )
@@ -340,7 +331,7 @@ def test_matrix_market_as_scipy_writes_it(matrix, kind, saved):
     [
         ("array real general\n2 1\n1\n", "calls for 2 entries, but 1 follow"),
         ("coordinate real general\n2 1 1\n3 1 5\n", "outside"),
-        ("coordinate real general\n2 1 2\n1 1 5\n1 1 6\n", "line 4.*twice"),
+        ("coordinate real symmetric\n2 2 2\n2 1 5\n1 2 5\n", "line 4.*twice"),
         ("array real symmetric\n2 1\n1\n2\n", "cannot be 2×1"),
         ("aray real general\n", "Did you mean 'array'"),
         ("coordinate real general\n900000 900000 0\n", "memory limit"),
@@ -392,3 +383,11 @@ def test_damaged_input_gives_numbers_or_one_of_our_errors(saved):
         except Error:
             refused += 1
     assert 500 < refused < 2400
+
+
+def test_matrix_market_with_unsigned_and_repeated_entries(saved):
+    repeated = scipy.sparse.coo_array(([5, 6, 2], ([0, 0, 1], [1, 1, 0])), shape=(2, 3))
+    unsigned = np.array([[1, 2, 3], [2**64 - 1, 5, 6]], np.uint64)
+    assert b"unsigned-integer" in market(unsigned)
+    assert saved(market(unsigned), flat=False) == unsigned.tolist()
+    assert saved(market(repeated), flat=False) == repeated.toarray().tolist() == [[0, 11, 0], [2, 0, 0]]

@@ -16,7 +16,7 @@ from exactqsv.scalars.gaussian import gaussian, parts
 from exactqsv.scalars.scalar import Scalar
 
 NPY_MARK, MARKET_MARK = b"\x93NUMPY", "%%MatrixMarket"
-_PARTS = {"real": 1, "double": 1, "integer": 1, "complex": 2, "pattern": 0}
+_PARTS = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}
 
 
 def read_npy(data: bytes, name: str) -> Array:
@@ -50,7 +50,7 @@ def read_npy(data: bytes, name: str) -> Array:
 
 
 def read_market(text: str, source: Source) -> Array:
-    """Return the matrix in a Matrix Market file. Its decimals are exact, like all text."""
+    """Return the matrix in a Matrix Market file. Its decimals are exact, and repeated entries add up."""
     banner, *rest = text.split("\n")
     try:
         _, _, layout, kind, symmetry = banner.split()
@@ -68,11 +68,10 @@ def read_market(text: str, source: Source) -> Array:
     (at, words), *lines = lines
     if len(words) != 2 + sparse:
         raise source.fault(at, f"this line must give the rows, the columns{' and the entries' * sparse}")
-    m, n, *stated = (_whole(word, source, at) for word in words)
-    require("size", max(m, n), f"{source.name} has shape {m:,}×{n:,}")
-    require_memory(100 * m * n, f"the {m:,}×{n:,} matrix in {source.name}", "Give a smaller one")
+    m, n, *stated = (whole(word, source, at) for word in words)
+    require_shape(m, n, source)
     mirrored, skew = symmetry != "general", symmetry == "skew-symmetric"
-    if not m * n or (mirrored and m != n):
+    if mirrored and m != n:
         raise source.fault(at, f"a {symmetry} matrix cannot be {m}×{n}")
     expected = stated[0] if sparse else (n - skew) * (n - skew + 1) // 2 if mirrored else m * n
     if len(lines) != expected:
@@ -82,20 +81,30 @@ def read_market(text: str, source: Source) -> Array:
     for at, words in lines:
         if len(words) != 2 * sparse + count:
             raise source.fault(at, f"each entry of this matrix is a line of {2 * sparse + count} numbers")
-        i, j = (_whole(word, source, at) - 1 for word in words[:2]) if sparse else next(places)
-        if not (0 <= i < m and 0 <= j < n) or (i, j) in entries:
-            raise source.fault(at, f"entry ({i + 1}, {j + 1}) is given twice, or lies outside the matrix")
-        entries[i, j] = value = _value(words[2 * sparse :], source, at)
-        if mirrored and i != j:
-            re, im = parts(value)
-            entries[j, i] = -value if skew else gaussian(re, -im if symmetry == "hermitian" else im)
+        i, j = (whole(word, source, at) - 1 for word in words[:2]) if sparse else next(places)
+        if not (0 <= i < m and 0 <= j < n):
+            raise source.fault(at, f"entry ({i + 1}, {j + 1}) lies outside the matrix")
+        if mirrored and i != j and (j, i) in entries:
+            raise source.fault(at, f"entry ({i + 1}, {j + 1}) is given twice: a {symmetry} file has one half")
+        entries[i, j] = entries.get((i, j), 0) + _value(words[2 * sparse :], source, at)
     matrix = np.full((m, n), fmpq(0), object)
-    for place, value in entries.items():
-        matrix[place] = value
+    for (i, j), value in entries.items():
+        re, im = parts(value)
+        if mirrored:
+            matrix[j, i] = gaussian(-re if skew else re, im if symmetry == "symmetric" else -im)
+        matrix[i, j] = gaussian(re, im)
     return matrix
 
 
-def _whole(word: str, source: Source, line: int) -> int:
+def require_shape(m: int, n: int, source: Source) -> None:
+    """Check the shape that a file states, before anything is allocated."""
+    if not m * n:
+        raise InputError(f"{source.name} holds no numbers")
+    require("size", max(m, n), f"{source.name} has shape {brief(m)}×{brief(n)}")
+    require_memory(100 * m * n, f"the {m:,}×{n:,} matrix in {source.name}", "Give a smaller one")
+
+
+def whole(word: str, source: Source, line: int) -> int:
     if not (word.isascii() and word.isdigit() and len(word) < 19):
         raise source.fault(line, f"{brief(word)!r} stands where a size or an index belongs")
     return int(word)

@@ -60,7 +60,7 @@ class Row(NamedTuple):
 
 # A spreadsheet's failed cell, such as #N/A or #DIV/0!, is no comment. Nor is the sign in "50 %".
 _COMMENT = re.compile(
-    r'"[^"\n]*+"|(?P<comment>(?:(?<!\S)#(?!N/A|N/?V\b|[^\W\d_][\w/]*+[!?](?![ ]\w))'
+    r'"[^"\n]*+"|(?P<comment>(?:(?<!\S)#(?!N/A|NV\b|[^\W\d_]/[^\W\d_]\b|[¡¿]?[^\W\d_][\w/]*+[!?](?![ ]\w))'
     r"|^[ \t]*+(?:%|//|!|```)|(?<!\S)%(?=[ ]?[^\W\d])).*+)",
     re.MULTILINE,
 )

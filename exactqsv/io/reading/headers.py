@@ -11,7 +11,8 @@ from enum import Enum, auto
 
 from exactqsv.errors import InputError, brief
 from exactqsv.io.reading.cells import Row, Source
-from exactqsv.scalars.grammar import is_reserved
+from exactqsv.io.reading.dates import may_be_date
+from exactqsv.io.reading.names import NAME, SYMBOL, symbols_in
 
 
 class _Kind(Enum):
@@ -22,13 +23,17 @@ class _Kind(Enum):
     DOUBTFUL = auto()  # O.5, l, sqr(2), t/s
 
 
-_NAME = re.compile(r"(?<![\w.])(?:(?:np|numpy|math|cmath|mpmath|sympy)\.)?([^\W\d]\w*+)")
-_GREEK = (
-    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|chi|psi|omega"
-)
-_SYMBOL = re.compile(rf"(?:{_GREEK}|[^\W\d_])_?\d*+", re.IGNORECASE)
 _LOOKALIKE = re.compile(r"[OoIl\d][OoIl\d.,/eE+-]*+|[eEdD][-+]?\d++")
 _SENTENCE = re.compile(r"[^\W\d][\w.-]*+(?:\s*+[:=]|\s++[\w(\[#]|\s++[-/]\s++[^\W\d]{2})")
+_ONE_UNIT = (
+    r"(?:[pnuµμmcdhkMG]?(?:m|s|g|A|K|V|W|N|J|T|L|Hz|Pa|eV|Wh|mol|bar|rad|Ω|Ohm)|ml|h|min|sec|deg|dB|ppm|rpm"
+    r"|°[CF]?|%|in|ft|lb|psi)(?:\^?-?[1-4])?"
+)
+_UNIT = re.compile(
+    rf"(?!N/A)(?:1/)?{_ONE_UNIT}(?:[/* ]{_ONE_UNIT})*|\[[^\]]*\]|\((?:[^\W\d][^)]*|[-%°].?)\)|-"
+)
+_PLAIN_HEADER = re.compile("[xt] [yf]", re.IGNORECASE)
+_HEADING_ROWS = 20  # A row of units is looked for among this many.
 _WORDS = (_Kind.WORD, _Kind.PROSE)
 _LABELS = (_Kind.SYMBOL, *_WORDS)
 
@@ -37,13 +42,39 @@ def begins_like_a_number(text: str) -> bool:
     return bool(re.match(r"""[\s"',;]*+[-+(√]*+[.,]?\d""", text))
 
 
-def is_mathematical(name: str) -> bool:
-    """Return whether `name` is a function, a constant or a symbol such as x_1 or beta, and not a word."""
-    return is_reserved(name) or bool(_SYMBOL.fullmatch(name))
+def is_title(cell: str) -> bool:
+    """Return whether a cell is a phrase, such as "Run 3", and not the name of a column, such as "x [m]"."""
+    return _kind(cell) is _Kind.PROSE and len(re.sub(r"[(\[].*", "", cell).split()) > 1
 
 
-def _symbols(cell: str) -> list[str]:
-    return [name for name in _NAME.findall(cell) if not is_reserved(name)]
+def without_units(rows: list[Row], source: Source) -> list[Row]:
+    """Return the rows without a row of units between the header and the numbers."""
+    if source.reading.header is False:
+        return rows
+    for i in range(1, min(len(rows) - 1, _HEADING_ROWS)):
+        if _holds_units(rows[i - 1].cells, rows[i].cells, rows[i + 1 :], source):
+            if all(re.fullmatch(r"(1/)?[a-zA-Z]?|\(\w\)", cell) for cell in rows[i].cells):
+                text = brief(" ".join(rows[i].cells))
+                message = f"{text!r} is read as a row of units; to give a symbol there, write it as +m"
+                warnings.warn(f"{source.at(rows[i].line)}: {message}", stacklevel=2)
+            return rows[:i] + rows[i + 1 :]
+    return rows
+
+
+def _holds_units(above: Sequence[str], cells: Sequence[str], below: Sequence[Row], source: Source) -> bool:
+    """Each unit has a name above it, and only numbers below it. In one column, it must be a known unit."""
+    units = {j: cell for j, cell in enumerate(cells) if cell and cell != "-"}
+    if not units or max(units) >= min(len(above), len(below[0].cells)):
+        return False
+    if any(_kind(name) is _Kind.NUMBER for name in above if name):
+        return False
+    if {name.casefold() for name in source.reading.columns} & {cell.casefold() for cell in units.values()}:
+        return False  # This is the header.
+    for j, cell in units.items():
+        named = above[j] and begins_like_a_number(below[0].cells[j])
+        if not named or not (_UNIT.fullmatch(cell) or (len(units) > 1 and _kind(cell) in _WORDS)):
+            return False
+    return not any(symbols_in(row.cells[j]) for row in below for j in units if j < len(row.cells))
 
 
 def _kind(cell: str) -> _Kind:
@@ -51,16 +82,16 @@ def _kind(cell: str) -> _Kind:
         return _Kind.PROSE
     if cell in ("i", "I"):
         return _Kind.DOUBTFUL
-    if not re.match(r"[^\W\d]|[\[<*=]++\s*+[^\W\d]", cell) or not (names := _symbols(cell)):
+    if not re.match(r"[^\W\d]|[\[<*=]++\s*+[^\W\d]", cell) or not (names := symbols_in(cell)):
         return _Kind.NUMBER
     if _LOOKALIKE.fullmatch(cell) or cell.casefold() == "n/a":
         return _Kind.DOUBTFUL
     if cell.isidentifier():
-        return _Kind.SYMBOL if _SYMBOL.fullmatch(cell) else _Kind.WORD
+        return _Kind.SYMBOL if SYMBOL.fullmatch(cell) else _Kind.WORD
     if _SENTENCE.match(cell):
         return _Kind.PROSE
-    formula = all(map(_SYMBOL.fullmatch, names)) and re.search(r"[-+*/^]", cell)
-    numeric = len(names) < len(_NAME.findall(cell)) or re.search(r"(?<![\w])\d|\d[.,]", cell)
+    formula = all(map(SYMBOL.fullmatch, names)) and re.search(r"[-+*/^]", cell)
+    numeric = len(names) < len(NAME.findall(cell)) or re.search(r"(?<![\w])\d|\d[.,]", cell)
     return _Kind.DOUBTFUL if formula or numeric else _Kind.PROSE
 
 
@@ -109,7 +140,7 @@ def heading_length(rows: Sequence[Row], source: Source) -> int:
     if body and kinds[-1] is _Kind.PROSE and _may_be_annotated(rows, len(kinds) - 1):
         raise _undecided(rows[len(kinds) - 1], source, "a number with a remark")
     selecting = source.reading.columns or (source.flat and width > 1 and len(rows) > len(kinds) + 1)
-    symbolic = not body or (not selecting and any(map(_symbols, body)))
+    symbolic = not body or (not selecting and any(symbols_in(cell) for cell in body if not may_be_date(cell)))
     for i, (row, kind) in enumerate(zip(rows, kinds, strict=False)):
         if kind is _Kind.DOUBTFUL and row.cells in (["i"], ["I"]):
             if symbolic or any(re.search(r"[iIj]\b", cell) for cell in body):
@@ -126,7 +157,9 @@ def heading_length(rows: Sequence[Row], source: Source) -> int:
         if kind is _Kind.SYMBOL and _Kind.SYMBOL in kinds[:i]:
             raise _undecided(row, source, "symbols")
     if _Kind.SYMBOL in kinds and not selecting:
-        _warn(rows[kinds.index(_Kind.SYMBOL)], source, "a header, not as symbols")
+        row = rows[kinds.index(_Kind.SYMBOL)]
+        if not _PLAIN_HEADER.fullmatch(" ".join(row.cells)):
+            _warn(row, source, "a header, not as symbols")
     return len(kinds)
 
 

@@ -10,11 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from exactqsv.errors import InputError, brief
+from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array
 from exactqsv.io.reading.arrays import MARKET_MARK, NPY_MARK, read_market, read_npy
 from exactqsv.io.reading.cells import Source, uncommented
-from exactqsv.io.reading.headers import is_mathematical
+from exactqsv.io.reading.columns import chosen_columns
+from exactqsv.io.reading.names import is_mathematical
+from exactqsv.io.reading.octave import is_octave, read_octave
 from exactqsv.io.reading.pasted import is_pasted, read_pasted
 from exactqsv.io.reading.tables import read_table
 from exactqsv.io.reading.text import decode, read_bytes
@@ -59,23 +61,25 @@ def read_file(path: str | Path, source: Source) -> Array:
     source = replace(source, name="standard input" if path == "-" else str(path), is_file=True)
     data = read_bytes(path)
     if data.startswith(NPY_MARK):
-        return _shaped(_columns(read_npy(data, source.name), source), source)
+        return _shaped(chosen_columns(read_npy(data, source.name), source), source)
     text, guessed = decode(data, source.name, source.reading.encoding)
     source = replace(source, guessed=guessed)
     if text.lstrip()[: len(MARKET_MARK)].casefold() == MARKET_MARK.casefold():
-        return _shaped(_columns(read_market(text.lstrip(), source), source), source)
+        return _shaped(chosen_columns(read_market(text.lstrip(), source), source), source)
     if re.match(r'\s*+\{\s*+"[^"]*+"\s*+:', text):
-        return _shaped(_columns(_stored_result(text, source), source), source)
+        return _shaped(chosen_columns(_stored_result(text, source), source), source)
     return _shaped(_read_text(text, source), source)
 
 
 def _read_text(text: str, source: Source) -> Array:
+    if is_octave(text):
+        return read_octave(text, source)
     bare = uncommented(text)
     if not is_pasted(bare):
         return read_table(text, source)
     if not source.guessed:
         bare = "\n".join(map(normalized, bare.split("\n")))
-    return _columns(read_pasted(bare, source), source)
+    return chosen_columns(read_pasted(bare, source), source)
 
 
 def _stored_result(text: str, source: Source) -> Array:
@@ -85,18 +89,6 @@ def _stored_result(text: str, source: Source) -> Array:
     if len(results) > 1:
         raise InputError(f"{source.name} holds {len(results)} matrices; give a file with one")
     return np.array(results[0].tolist(), object)
-
-
-def _columns(values: Array, source: Source) -> Array:
-    """Return the chosen columns of a matrix that has no header."""
-    if not source.reading.columns:
-        return values
-    width = values.shape[1] if values.ndim == 2 else 1
-    known = [str(j + 1) for j in range(width)]
-    for name in source.reading.columns:
-        if name not in known:
-            raise InputError(f"{source.name} has no column {brief(name)!r}; give a number from 1 to {width}")
-    return values[:, [known.index(name) for name in source.reading.columns]] if values.ndim == 2 else values
 
 
 def _shaped(values: Array, source: Source) -> Array:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from exactqsv.errors import InputError, brief, choose
+from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array
 from exactqsv.io.reading.cells import (
     Row,
@@ -15,7 +15,15 @@ from exactqsv.io.reading.cells import (
     uncommented,
     unquoted,
 )
-from exactqsv.io.reading.headers import begins_like_a_number, heading_length
+from exactqsv.io.reading.columns import OTHER, folded, positions
+from exactqsv.io.reading.dates import require_no_dates
+from exactqsv.io.reading.headers import (
+    begins_like_a_number,
+    heading_length,
+    is_title,
+    without_units,
+)
+from exactqsv.io.reading.locales import may_be_grouped, warn_if_one_column, with_points
 from exactqsv.io.reading.pasted import read_pasted
 from exactqsv.limiting import require
 from exactqsv.scalars.grammar import normalized
@@ -25,7 +33,8 @@ Line = tuple[int, str]
 _BREAK = "\x0b"  # stands for a line break inside a quoted cell; `decode` leaves none in a text
 _QUOTED = re.compile(r'(?<![^,;\t\n])"(?:[^"]|"")*+"(?![^,;\t\n])')
 _COMMA_DECIMAL = re.compile(r"[-+]?\d++(?:,\d++)?(?:[eEdD][-+]?\d++)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_SCALE_FACTOR = re.compile(r"^ *+(?:1\.0e[-+]\d++ \* *+$|Common scale factor)", re.MULTILINE)
+_EMPTY = '""'
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|mean|average|summe|gesamt):?", re.IGNORECASE)
 _SAMPLE = 1000  # lines from which the separator is seen
 
@@ -33,6 +42,9 @@ _SAMPLE = 1000  # lines from which the separator is seen
 def read_table(text: str, source: Source) -> Array:
     """Return the matrix of a table's numbers, or of its chosen columns."""
     lines, comments = _lines(text, source)
+    if scaled := _SCALE_FACTOR.search(text):
+        line = 1 + text.count("\n", 0, scaled.end())
+        raise source.fault(line, "this factor scales a rounded display; save the numbers to a file instead")
     declared = re.fullmatch(r'"?sep=([,;\t])"?\s*', lines[0][1], re.IGNORECASE)  # Excel's first line
     if declared and len(lines) > 1:
         separator, lines = declared[1], lines[1:]
@@ -43,19 +55,14 @@ def read_table(text: str, source: Source) -> Array:
         if separator == ";" and _semicolons_end_rows(lines[0], source):
             return read_pasted("\n" * (lines[0][0] - 1) + f"[{lines[0][1]}]", source)
     rows = [_row(line, separator, trim=not source.reading.columns) for line in lines]
-    rows = [row for row in rows if any(row.cells)]
-    if not rows:
-        raise InputError(f"{source.name} holds no numbers")
-    start = _named_header(rows, source) or heading_length(rows, source)
-    heading, rows = rows[:start], rows[start:]
-    if not rows:
-        raise InputError(f"{source.name} holds no numbers below its header")
-    names = heading[-1].cells if heading else []
-    if not heading and source.reading.columns:  # NumPy writes its header as a comment.
+    names, has_heading, rows = _below_heading(rows, source)
+    if not has_heading and source.reading.columns:  # NumPy writes its header as a comment.
         above = [line for line in comments if line[0] < rows[0].line]
         names = _row(above[-1], separator).cells if above else []
+    _require_no_gap(lines, rows[0].line, source)
+    body = [line for line in lines if line[0] >= rows[0].line]
     if separator == "," and source.reading.decimal is None:
-        _require_commas_separate([line for line in lines if line[0] >= rows[0].line], names, source)
+        _require_commas_separate(body, names, source)
     if len(rows) > 1 and any(map(_SUMMARY.fullmatch, rows[-1].cells)):
         raise source.fault(rows[-1].line, "this row sums up the others; remove it, or put # before it")
     for row in rows:
@@ -63,11 +70,38 @@ def read_table(text: str, source: Source) -> Array:
             raise source.fault(row.line, "the header is repeated here; give one table")
         if separator == " " and not source.reading.columns:
             require_separate(row, source)
-    rows = _with_points(_selected(rows, names, source), separator, source)
-    may_be_header = source.is_file and not heading and len(rows) > 1 and source.reading.header is None
-    return numbers(
-        rows, source, f". If this is a header, give {source.flag('header', 'true')}" * may_be_header
-    )
+    chosen = with_points(_selected(rows, names, source), rows, separator, source)
+    if source.is_file or len(rows) > 1:
+        require_no_dates(chosen, source)
+    width = len(chosen[0].cells)
+    if source.is_file and not source.reading.columns and width not in (1, len(names), source.width):
+        warn_if_one_column(body, source)
+    may_be_header = source.is_file and not has_heading and len(rows) > 1 and source.reading.header is None
+    hint = f". If this is a header, give {source.flag('header', 'true')}" if may_be_header else ""
+    return numbers(chosen, source, hint)
+
+
+def _below_heading(rows: list[Row], source: Source) -> tuple[list[str], bool, list[Row]]:
+    """Return the names of the columns, whether there is any title or header, and the rows of data."""
+    filled = without_units([row for row in rows if any(row.cells)], source)
+    if not filled:
+        raise InputError(f"{source.name} holds no numbers")
+    start = _named_header(filled, source) or heading_length(filled, source)
+    if start == len(filled):
+        raise InputError(f"{source.name} holds no numbers below its header")
+    return filled[start - 1].cells if start else [], start > 0, filled[start:]
+
+
+def _require_no_gap(lines: Sequence[Line], first: int, source: Source) -> None:
+    """In a table of one column, "" is an empty row below a title, but elsewhere a missing number."""
+    heading = [text for at, text in lines if at < first and text.strip() != _EMPTY]
+    last = max((at for at, text in lines if at < first and text.strip() != _EMPTY), default=0)
+    for at, text in lines:
+        if at < last or text.strip() != _EMPTY or (at < first and source.reading.header):
+            continue
+        if at > first or len(heading) != 1 or not is_title(unquoted(heading[0].strip())):
+            remedy = f", or give {source.flag('header', 'true')} if it belongs to a title" * (at < first)
+            raise source.fault(at, f"a number is missing; fill it in, or remove the line{remedy}")
 
 
 def _lines(text: str, source: Source) -> tuple[list[Line], list[Line]]:
@@ -79,8 +113,6 @@ def _lines(text: str, source: Source) -> tuple[list[Line], list[Line]]:
     for whole, line in zip(text.split("\n"), uncommented(text).split("\n"), strict=True):
         if not line.isascii():
             line = line if source.guessed else "\t".join(map(normalized, line.split("\t")))
-        if line.strip() == '""':  # what pandas writes for a missing number
-            raise source.fault(at, "a number is missing; fill it in, or remove the line")
         if line.strip():
             lines.append((at, line))
         elif whole.strip():
@@ -108,7 +140,7 @@ def _separator(lines: Sequence[Line], source: Source) -> str:
     best = max(";\t" if source.reading.decimal == "comma" else ";\t,", key=lines_parted)
     if best == "\t" and not source.reading.columns:
         cells = [cell for text in sample for cell in split(text, "\t") if begins_like_a_number(cell)]
-        if any(len(split(cell, " ")) > 1 for cell in cells):
+        if any(len(split(cell, " ")) > 1 and not may_be_grouped(cell) for cell in cells):
             return " "
     return best if lines_parted(best) else " "
 
@@ -167,43 +199,13 @@ def _commas_undecided(line: Line, source: Source) -> InputError:
     )
 
 
-def _with_points(rows: list[Row], separator: str, source: Source) -> list[Row]:
-    """Return the rows with points in place of decimal commas."""
-
-    def holding(pattern: str) -> list[Line]:
-        search = re.compile(pattern).search
-        return [(line, cell) for line, cells in rows for cell in cells if search(cell)]
-
-    decimal = source.reading.decimal
-    commas = [] if decimal == "point" else holding(r"^(?![^(]*+(?<=Fraction|Rational)\().*?,\d")
-    if not commas and decimal != "comma":
-        return rows
-    if points := holding(r"\d\.|\.\d"):
-        line, cell = points[0]
-        other = f"line {commas[0][0]} has a comma in {brief(commas[0][1])!r}" if commas else "it is a comma"
-        raise source.fault(
-            line, f"{brief(cell)!r} has a point, but {other}; use one decimal mark, and do not group digits"
-        )
-    if decimal is None and separator != ";" and all(_GROUPED.fullmatch(cell) for _, cell in commas):
-        raise source.fault(
-            commas[0][0],
-            f"the comma in {commas[0][1]!r} may be a decimal mark, or may group digits; "
-            f"give {source.flag('decimal', 'comma')}, or write the numbers without grouping",
-        )
-    return [Row(line, [re.sub(r",(?=\d)", ".", cell) for cell in cells]) for line, cells in rows]
-
-
-def _folded(name: str) -> str:
-    return " ".join(normalized(name).casefold().split())
-
-
 def _named_header(rows: Sequence[Row], source: Source) -> int:
     """Return the count of rows down to the one that holds a chosen column's name, or 0."""
-    wanted = {_folded(name) for name in source.reading.columns if not name.isdecimal()}
+    wanted = {folded(name) for name in source.reading.columns if name != OTHER and not name.isdecimal()}
     if not wanted:
         return 0
     for i, row in enumerate(rows):
-        if wanted & set(map(_folded, row.cells)):
+        if wanted & set(map(folded, row.cells)):
             return i + 1
         if begins_like_a_number(row.cells[0]) and len(row.cells) == len(rows[-1].cells) > 1:
             break
@@ -221,7 +223,7 @@ def _selected(rows: list[Row], names: Sequence[str], source: Source) -> list[Row
                 raise source.fault(
                     line, f"this row has {len(cells)} entries, but the table has {width} columns"
                 )
-        chosen = [_position(name, names, width, source) for name in source.reading.columns]
+        chosen = positions(names, width, source)
         return [Row(line, [cells[j] for j in chosen]) for line, cells in rows]
     margin = min(next(j for j, cell in enumerate(cells) if cell) for _, cells in rows)
     if len(rows) == 1 and not source.is_file:
@@ -239,24 +241,3 @@ def _selected(rows: list[Row], names: Sequence[str], source: Source) -> list[Row
             f"choose one by its name or number with {source.flag('column', 'NAME')}",
         )
     return rows
-
-
-def _position(name: str, names: Sequence[str], width: int, source: Source) -> int:
-    if name.isdecimal():
-        if len(name) > 9 or not 1 <= int(name) <= width:
-            raise InputError(f"{source.name} has columns 1 to {width}, and no column {brief(name)}")
-        return int(name) - 1
-    if not names:
-        raise InputError(
-            f"{source.name} has no header that names its {width} columns; "
-            f"choose one by its number, as in {source.flag('column', '1')}"
-        )
-    exact = [j for j, found in enumerate(names) if found == name]
-    matches = exact or [j for j, found in enumerate(names) if _folded(found) == _folded(name)]
-    if len(matches) > 1:
-        raise InputError(f"{source.name} has several columns named {brief(name)!r}; choose one by its number")
-    try:
-        return matches[0] if matches else names.index(choose(name, filter(None, names), "column"))
-    except InputError as error:
-        advice = f". If that is garbled, give {source.flag('encoding', 'NAME')}" * source.guessed
-        raise InputError(f"{source.name}: {error}{advice}") from None

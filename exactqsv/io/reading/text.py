@@ -24,6 +24,7 @@ _CONTAINERS = {
     b"\x1f\x8b": "compressed with gzip",
     b"MATLAB 5": "a MATLAB workspace",
     b"MATLAB 7": "a MATLAB workspace",
+    b"Octave-1-": "a binary Octave workspace",
     b"\x89HDF": "an HDF5 file",
 }
 _OVERHEAD = 8  # bytes of memory that one byte of a file takes while it is read

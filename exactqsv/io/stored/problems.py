@@ -70,6 +70,8 @@ class Given:
     def array(self, flat: bool = True, width: int | None = None) -> Array:
         """Return the numbers: a vector, or a matrix unless `flat`."""
         source = replace(self.source, flat=flat, width=width)
+        if isinstance(self.value, np.ndarray):  # It has been read already.
+            return self.value
         if isinstance(self.value, str):
             return read(self.value, source, self.folder)
         if isinstance(self.value, dict):
