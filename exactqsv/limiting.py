@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
-from exactqsv.errors import InputError, LimitError, choose
+from exactqsv.errors import LimitError, choose, whole_number
 
 DEFAULTS = {
     "size": 1_000_000,  # nodes in a matrix
@@ -18,6 +18,8 @@ DEFAULTS = {
     "precision": 4_000_000,  # bits
     "memory": 0,  # estimated bytes of one result; 0 stands for what this process may use
 }
+
+_UNKNOWN_MEMORY = 16 * 2**30  # bytes, where the system does not say
 
 _changed: ContextVar[dict[str, int]] = ContextVar("limits")
 
@@ -30,9 +32,7 @@ def limits(**values: int) -> Iterator[None]:
     """
     changed = dict(_changed.get({}))
     for name, value in values.items():
-        if not isinstance(value, int) or value < 1:
-            raise InputError(f"the limit {name} must be a positive integer, not {value!r}")
-        changed[choose(name, DEFAULTS, "limit")] = value
+        changed[choose(name, DEFAULTS, "limit")] = whole_number(value, f"the limit {name}", 1)
     token = _changed.set(changed)
     try:
         yield
@@ -65,18 +65,41 @@ def _usable_memory() -> int:
     if sys.platform != "win32":
         import resource
 
-        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
-        if cap != resource.RLIM_INFINITY:
-            usable = min(usable, cap)
+        caps = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+        usable = min([usable, *(cap for cap in caps if cap != resource.RLIM_INFINITY)])
     return usable
 
 
 @cache
 def _installed_memory() -> int:
-    """Return the machine's memory or the container's share of it; 16 GiB where neither is known."""
-    sizes = []
+    """Return the machine's memory, or the container's share of it."""
+    sizes = container_memory()
     with suppress(AttributeError, OSError, ValueError):
         sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    return min(sizes, default=_UNKNOWN_MEMORY)
+
+
+def container_memory(root: Path = Path("/")) -> list[int]:
+    """Return the memory limits of this process's control group and of those above it, in version 1 or 2."""
+    return [
+        int(text)
+        for text in group_settings("memory", "memory.max", "memory.limit_in_bytes", root)
+        if text.isdigit()
+    ]
+
+
+def group_settings(controller: str, version_2: str, version_1: str, root: Path = Path("/")) -> Iterator[str]:
+    """Yield the text of a controller's file, under its name in each version, from our group upwards.
+
+    Inside a container the group's own folder is often mounted at the top, whatever path is listed for it.
+    """
+    top, groups = root / "sys/fs/cgroup", {"": "/", controller: "/"}
     with suppress(OSError, ValueError):
-        sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(sizes, default=16 << 30)
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            groups |= dict.fromkeys(controllers.split(","), path)
+    for mount, name in (("", version_2), (controller, version_1)):
+        group = PurePosixPath(groups[mount].lstrip("/"))
+        for folder in (group, *group.parents):
+            with suppress(OSError):
+                yield (top / mount / folder / name).read_text().strip()

@@ -16,7 +16,7 @@ import exactqsv
 ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"errors"},
-    {"limiting", "moved", "progress"},
+    {"limiting", "moved", "progress", "threads"},
     {"scalars"},
     {"fields"},
     {"results"},
@@ -115,6 +115,12 @@ def test_only_the_fields_know_their_classes(path):
     taken = [name for name in imports(path) if name.startswith("exactqsv.fields.")]
     assert [name for name in taken if re.search(r"\.\w+Field$", name)] == []
     assert not re.search(r"\b(K|field|base)\.name (==|!=|in) ", path.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("path", [path for path in SOURCES if layer_of(path) != "threads"], ids=module_of)
+def test_no_lock_can_outlive_its_thread(path):
+    assert not {"functools.cached_property", "threading.Lock", "threading.RLock"} & set(imports(path))
+    assert not re.search(r"threading\.R?Lock|functools\.cached_property", path.read_text(encoding="utf-8"))
 
 
 def test_kernels_name_no_backend():

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
-from functools import cached_property
 from itertools import chain, count
 from typing import Any, Literal, TypeAlias
 
@@ -15,6 +14,7 @@ from exactqsv.errors import InputError, brief
 from exactqsv.fields import spare
 from exactqsv.scalars.intake import scalar, scalars
 from exactqsv.scalars.scalar import Scalar
+from exactqsv.threads import cached_property
 
 Element: TypeAlias = Any
 Array: TypeAlias = NDArray[Any]

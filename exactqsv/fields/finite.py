@@ -1,6 +1,5 @@
 """The integers modulo a prime, on FLINT."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from exactqsv.fields.rational import not_rational
 from exactqsv.limiting import require
 from exactqsv.scalars.gaussian import Gaussian
 from exactqsv.scalars.scalar import Scalar
+from exactqsv.threads import cached_property
 
 
 class PrimeField(Field):

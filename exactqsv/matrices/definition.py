@@ -1,7 +1,6 @@
 """A structured matrix as the user defined it: unrounded, and in no field yet."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from exactqsv.problem import Problem
 from exactqsv.results import portable
 from exactqsv.scalars.intake import Table, scalar
 from exactqsv.scalars.scalar import is_rational
+from exactqsv.threads import cached_property
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """The structured matrix that users hold."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from exactqsv.bases.basis import Basis, FieldSpec
@@ -26,6 +26,7 @@ from exactqsv.problem import Options, Problem
 from exactqsv.results.result import Result, needs_wider_field
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.intake import Table
+from exactqsv.threads import cached_property
 
 
 class StructuredMatrix(Operator):

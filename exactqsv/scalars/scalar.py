@@ -14,28 +14,37 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from threading import RLock
 from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from exactqsv.limiting import require
 from exactqsv.scalars.gaussian import Gaussian, gaussian, parts
+from exactqsv.threads import Lock
 
 Scalar: TypeAlias = Any
 
-_arb_lock = RLock()
+_outer_precisions: list[int] = []  # Arb's, before each `arb_precision` that is still open
+
+
+def _restore_precision() -> None:
+    while _outer_precisions:
+        ctx.prec = _outer_precisions.pop()
+
+
+_arb_lock = Lock(undo=_restore_precision)
 
 
 @contextmanager
 def arb_precision(bits: int) -> Iterator[None]:
     """Set Arb's precision inside a `with` block. All threads share that setting, so they take turns."""
     with _arb_lock:
-        before, ctx.prec = ctx.prec, bits
+        _outer_precisions.append(ctx.prec)
         try:
+            ctx.prec = bits
             yield
         finally:
-            ctx.prec = before
+            ctx.prec = _outer_precisions.pop()
 
 
 class Irrational(ABC):

@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import closing
-from threading import RLock
 from typing import Any
 
 from exactqsv.errors import Error
@@ -21,9 +20,10 @@ from exactqsv.study.record import environment, new_record
 from exactqsv.study.results import Results, with_rows
 from exactqsv.study.search import search
 from exactqsv.study.settings import read_settings
+from exactqsv.threads import Lock
 
 # Threads share the interpreter and Arb's precision. Side by side they would only spoil each other's times.
-_one_at_a_time = RLock()
+_one_at_a_time = Lock()
 
 
 def run(

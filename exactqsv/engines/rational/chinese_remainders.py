@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import count
-from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from exactqsv.engines.rational.modular import cofactor
 from exactqsv.fields.contract import Array
 from exactqsv.progress import report
 from exactqsv.runners.compiled import modulo
+from exactqsv.threads import Lock
 
 PRIME_BITS = 61.99  # Every prime is above 2 to this power. Below 2⁶², FLINT holds a remainder in place.
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from threading import RLock
 from typing import Any
 
 from flint import fmpq
@@ -15,6 +14,7 @@ from exactqsv.fields.symbolic.ring import Ring, RingFullError
 from exactqsv.fields.symbolic.writer import Writer
 from exactqsv.scalars.intake import scalar, scalars
 from exactqsv.scalars.scalar import Scalar
+from exactqsv.threads import Lock
 
 _SPARE = 4  # generators that a fitted field can still learn
 
@@ -32,7 +32,7 @@ class SymbolicField(Field):
         self._ring = Ring(capacity)
         self._reader = Reader(self._ring)
         self._writer = Writer(self._reader)
-        self._lock = RLock()
+        self._lock = Lock()
 
     def fitted(self, inputs: Iterable[Array]) -> Field:
         arrays = (scalars(a) for a in inputs if a.dtype == object or a.dtype.kind == "c")

@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import sympy
@@ -20,6 +19,7 @@ from exactqsv.errors import InputError, brief
 from exactqsv.limiting import require_memory
 from exactqsv.scalars.enclosure import enclose_expression
 from exactqsv.scalars.scalar import to_sympy
+from exactqsv.threads import cached_property
 
 Polynomial: TypeAlias = Any
 

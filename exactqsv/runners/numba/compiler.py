@@ -11,16 +11,20 @@ from types import ModuleType
 from typing import Any
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 from exactqsv.bases import normal_form
 from exactqsv.kernels import assembly, bjorck_pereyra, dense, elimination, factors, sweeps, traub
 from exactqsv.progress import report
 from exactqsv.runners.numba.field import borrowed, field_from
 from exactqsv.runners.numba.jit import OPTIONS, jitable
+from exactqsv.threads import fork_only_outside
 
 _MODULES = (normal_form, assembly, bjorck_pereyra, dense, elimination, factors, sweeps, traub)
 
 _BRIDGE = sorted(Path(__file__).parent.glob("*.py"))
+
+fork_only_outside(global_compiler_lock)
 
 
 @cache
