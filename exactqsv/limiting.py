@@ -17,9 +17,11 @@ DEFAULTS = {
     "nesting": 100,  # depth of brackets in text
     "precision": 4_000_000,  # bits
     "memory": 0,  # estimated bytes of one result; 0 stands for what this process may use
+    "work": 1_800,  # estimated seconds of symbolic or very precise arithmetic, on a nominal core
 }
 
 _UNKNOWN_MEMORY = 16 * 2**30  # bytes, where the system does not say
+_FOREVER = 10**12  # seconds; a message gives no larger estimate
 
 _changed: ContextVar[dict[str, int]] = ContextVar("limits")
 
@@ -28,7 +30,7 @@ _changed: ContextVar[dict[str, int]] = ContextVar("limits")
 def limits(**values: int) -> Iterator[None]:
     """Change limits inside a `with` block, for this thread alone.
 
-    The names are size, digits, exponent, nesting, precision and memory.
+    The names are size, digits, exponent, nesting, precision, memory and work.
     """
     changed = dict(_changed.get({}))
     for name, value in values.items():
@@ -60,6 +62,11 @@ def require_memory(size: float, what: str, remedy: str) -> None:
     require("memory", size, f"{what} needs about {size / 1e9:,.1f} GB ({size:,.0f} bytes)", remedy)
 
 
+def require_work(seconds: float, what: str, remedy: str) -> None:
+    """Raise LimitError if `what` is hopeless. The estimate comes from the input, and never from a clock."""
+    require("work", seconds, f"{what} would take about {min(seconds, _FOREVER):,.0f} seconds or more", remedy)
+
+
 def _usable_memory() -> int:
     usable = _installed_memory()
     if sys.platform != "win32":
@@ -81,11 +88,8 @@ def _installed_memory() -> int:
 
 def container_memory(root: Path = Path("/")) -> list[int]:
     """Return the memory limits of this process's control group and of those above it, in version 1 or 2."""
-    return [
-        int(text)
-        for text in group_settings("memory", "memory.max", "memory.limit_in_bytes", root)
-        if text.isdigit()
-    ]
+    settings = group_settings("memory", "memory.max", "memory.limit_in_bytes", root)
+    return [int(text) for text in settings if text.isdigit()]
 
 
 def group_settings(controller: str, version_2: str, version_1: str, root: Path = Path("/")) -> Iterator[str]:
