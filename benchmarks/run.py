@@ -7,6 +7,7 @@ import time
 from importlib.metadata import version
 
 import exact
+import finite
 import growth
 import measuring
 import other_fields
@@ -18,12 +19,13 @@ SECTIONS = {
     "small": exact.small,
     "weights": exact.weights,
     "fields": other_fields.table,
+    "finite": finite.table,
     "growth": growth.exponents,
     "memory": resources.memory,
     "starting": resources.starting,
     "study": resources.study,
 }
-LIBRARIES = "python-flint", "numpy", "numba", "gmpy2", "mpmath", "sympy", "cypari"
+LIBRARIES = "python-flint", "numpy", "numba", "gmpy2", "mpmath", "sympy", "cypari", "galois"
 
 
 def main():

@@ -1,10 +1,10 @@
 """The Field contract: all that a kernel may ask of its arithmetic."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import chain, count
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from flint import fmpq, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
@@ -24,6 +24,11 @@ MachineForm: TypeAlias = Literal["floats", "residues", "rationals"]
 
 WORD = 2**64
 _OBJECT_BYTES = 64
+
+
+class IntegerArithmetic(NamedTuple):
+    plus: Callable[[Array, Array], Array]
+    times: Callable[[Array, Array | int], Array]
 
 
 class Field(ABC):
@@ -55,6 +60,16 @@ class Field(ABC):
 
     machine_form: MachineForm | None = None
     """How a fast engine may hold the elements. Without one, the kernels run on the elements themselves."""
+
+    @property
+    def polynomial_ring(self) -> Callable[[list[Element]], Any] | None:
+        """What makes FLINT's polynomial from its coefficients, if the elements are those of FLINT's GF(q)."""
+        return None
+
+    @property
+    def integer_arithmetic(self) -> IntegerArithmetic | None:
+        """The field's + and × on int64 arrays of `to_integer`'s values, if NumPy can do them quickly."""
+        return None
 
     @property
     def entry_bytes(self) -> int:

@@ -6,19 +6,23 @@ Users write an element as the `galois` package does: as an integer, whose digits
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
-from flint import fmpq, fmpz, fmpz_mod_poly_ctx, fq_default, fq_default_ctx
+import numpy as np
+from flint import fmpq, fmpz, fmpz_mod_poly_ctx, fq_default, fq_default_ctx, fq_default_poly_ctx
 
 from exactqsv.errors import InputError, brief
-from exactqsv.fields.contract import Field
+from exactqsv.fields.contract import Array, Field, IntegerArithmetic
 from exactqsv.fields.finite import PrimeField
 from exactqsv.limiting import require
 from exactqsv.scalars.galois import field_name, from_digits, to_digits
 from exactqsv.scalars.grammar import parse
 from exactqsv.scalars.scalar import Scalar
+from exactqsv.threads import cached_property
 
 _TERM = re.compile(r"([-+]?)([0-9]{1,400})?(?:\*?([a-z])(?:(?:\^|\*\*)([0-9]{1,9}))?)?", re.IGNORECASE)
+_TABULATED_UP_TO = 16  # the degree of the largest GF(2ᵏ) that gets tables of logarithms
 _COMPARED_POWERS = 600  # more than the degree of any field in a standard
 
 
@@ -32,6 +36,17 @@ class ExtensionField(Field):
         self.context = _context(p, degree, modulus)
         self.modulus = from_digits(self.context.modulus().coeffs(), p)
         self.name = field_name(p, degree, self.modulus)
+
+    @cached_property
+    def polynomial_ring(self) -> fq_default_poly_ctx:
+        return fq_default_poly_ctx(self.context)
+
+    @property
+    def integer_arithmetic(self) -> IntegerArithmetic | None:
+        if self.characteristic != 2 or self.degree > _TABULATED_UP_TO:
+            return None
+        powers, logarithms = _tables(self.degree, self.modulus)
+        return IntegerArithmetic(np.bitwise_xor, lambda u, v: powers[logarithms[u] + logarithms[v]])
 
     def convert(self, value: Scalar) -> fq_default:
         if isinstance(value, fmpq):
@@ -85,6 +100,32 @@ def _context(p: int, degree: int, modulus: int | None) -> fq_default_ctx:
             f"choose an irreducible one, or write just gf:{brief(p)}^{degree}"
         )
     return fq_default_ctx(modulus=polynomial, check_modulus=False)
+
+
+@lru_cache(maxsize=4)
+def _tables(degree: int, modulus: int) -> tuple[Array, Array]:
+    """Return the powers of a primitive element of GF(2ᵏ), and the logarithms to that base.
+
+    The logarithm of 0 is so large that any sum with it points into a run of zeros after the powers.
+    """
+
+    def times(u: Array, a: int) -> Array:
+        product = np.zeros_like(u)
+        for bit in range(degree):
+            product ^= u * (a >> bit & 1)
+            u = (u << 1) ^ modulus * (u >> degree - 1)
+        return product
+
+    order = 2**degree - 1
+    for base in count(2):
+        powers = np.array([1, base], np.int64)
+        while len(powers) <= order:  # Each round nearly doubles the table.
+            powers = np.concatenate([powers, times(powers[1:], int(powers[-1]))])
+        if 1 not in powers[1:order]:
+            break
+    logarithms = np.full(order + 1, 2 * order)
+    logarithms[powers[:order]] = np.arange(order)
+    return np.concatenate([powers[:order], powers[:order], np.zeros(2 * order + 1, np.int64)]), logarithms
 
 
 def finite_field(name: str, options: list[str]) -> Field:

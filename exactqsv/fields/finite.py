@@ -1,12 +1,23 @@
 """The integers modulo a prime, on FLINT."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpz, fmpz_mod_ctx, fmpz_mod_mat, nmod, nmod_mat
+from flint import (
+    fmpq,
+    fmpz,
+    fmpz_mod_ctx,
+    fmpz_mod_mat,
+    fmpz_mod_poly,
+    fmpz_mod_poly_ctx,
+    nmod,
+    nmod_mat,
+    nmod_poly,
+)
 
 from exactqsv.errors import InputError, brief
-from exactqsv.fields.contract import WORD, Array, Element, Field
+from exactqsv.fields.contract import WORD, Array, Element, Field, IntegerArithmetic
 from exactqsv.fields.rational import not_rational
 from exactqsv.limiting import require
 from exactqsv.scalars.gaussian import Gaussian
@@ -36,8 +47,25 @@ class PrimeField(Field):
     def _context(self) -> Any:
         return fmpz_mod_ctx(self.characteristic)
 
+    @cached_property
+    def polynomial_ring(self) -> Callable[[list[Element]], nmod_poly | fmpz_mod_poly]:
+        if self.fits_word:
+            return lambda coefficients: nmod_poly(coefficients, self.characteristic)
+        ring: Callable[[list[Element]], fmpz_mod_poly] = fmpz_mod_poly_ctx(self._context)
+        return ring
+
+    @property
+    def integer_arithmetic(self) -> IntegerArithmetic | None:
+        p = self.characteristic
+        if p * p > np.iinfo(np.int64).max:
+            return None
+        return IntegerArithmetic(plus=lambda u, v: (u + v) % p, times=lambda u, v: u * v % p)
+
     def from_integer(self, integer: int | fmpz) -> Element:
         return nmod(integer, self.characteristic) if self.fits_word else self._context(integer)
+
+    def element(self, value: object) -> Element:
+        return self.from_integer(value) if type(value) is int else super().element(value)
 
     def convert(self, value: Scalar) -> Element:
         if isinstance(value, Gaussian):
@@ -54,6 +82,15 @@ class PrimeField(Field):
                 "choose another prime, or the field rational"
             )
         return self.from_integer(value.p) / self.from_integer(value.q)
+
+    def array(self, values: Any) -> Array:
+        """Whole numbers take a short cut, since a fast solve spends as long on reading them as on a tree."""
+        if not isinstance(values, np.ndarray) or values.dtype != object:
+            return super().array(values)
+        elements = (
+            self.from_integer(a.p) if type(a) is fmpq and a.q == 1 else self.element(a) for a in values.flat
+        )
+        return np.fromiter(elements, object, values.size).reshape(values.shape)
 
     def export(self, a: Element) -> Scalar:
         return fmpq(int(a))

@@ -113,8 +113,9 @@ def _each(function: Any, values: Array) -> Array:
 
 
 def _repeated(K: Field, x: Array) -> tuple[int, int] | None:
-    keys = x.tolist() if x.dtype != object else list(K.exported(x))
-    if x.dtype != object or all(map(is_rational, keys)):
+    hashable = x.dtype != object or K.polynomial_ring is not None
+    keys = x.tolist() if x.dtype != object else list(map(K.to_integer if hashable else K.export, x))
+    if hashable or all(map(is_rational, keys)):
         first: dict[Any, int] = {}
         return next(((first[key], j) for j, key in enumerate(keys) if first.setdefault(key, j) != j), None)
     for j in range(len(x)):

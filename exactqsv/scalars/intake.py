@@ -199,8 +199,8 @@ def table(data: Any, name: str) -> Table:
     types = set(map(type, rows))
     if types in ({float}, {int}) and (fast := _machine_table(_machine_array(rows).reshape(shape))):
         return fast
-    if types == {fmpq}:
-        return Table(np.fromiter(rows, object, len(rows)).reshape(shape), EXACT)
+    if types in ({fmpq}, {int}):
+        return Table(np.fromiter(map(fmpq, rows), object, len(rows)).reshape(shape), EXACT)
     values, kinds = np.empty(len(rows), object), {EXACT}
     for i, value in enumerate(rows):
         try:
