@@ -14,7 +14,7 @@ from exactqsv.progress import listening, report
 from exactqsv.proofs.prover.claims import REGISTER, Claim
 from exactqsv.proofs.prover.outcomes import ClaimError
 from exactqsv.proofs.prover.runs import located
-from exactqsv.proofs.prover.verdicts import Verdict, judge
+from exactqsv.proofs.prover.verdicts import Judge, Verdict
 
 _MODULES = (
     "paper.section_1_examples",
@@ -46,10 +46,10 @@ def prove(*wanted: str | os.PathLike[str] | Claim) -> list[Verdict]:
 
         chosen = [find(item) for item in wanted if isinstance(item, Claim) or item in ids]
         chosen = list(dict.fromkeys(chosen if ids else [*chosen, *known.values()]))
-        verdicts = []
+        judge, verdicts = Judge([*chosen, *own.values()], paper_claims), []
         for done, claim in enumerate(chosen, 1):
             with listening(None):  # The library's own small jobs have nothing to add.
-                verdicts.append(judge(claim))
+                verdicts.append(judge.verdict(claim))
             report("Proving", done, len(chosen))
         return verdicts
 

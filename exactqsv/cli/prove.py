@@ -22,7 +22,7 @@ from exactqsv.cli.terminal import interruptible
 def command(claims: tuple[str, ...], style: str) -> None:
     """Check the paper's claims, or your own.
 
-    With no argument, give each claim's verdict and scope, in about half a minute. With ids, show
+    With no argument, give each claim's verdict and scope, in under a minute. With ids, show
     those claims in full. FILE.py is run as a Python program, and its claims are checked.
 
     \b

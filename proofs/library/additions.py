@@ -16,6 +16,7 @@ from exactqsv.proofs.paper.definitions import (
     A_BASIS,
     FAMILIES,
     HIGHER,
+    NONZERO_NODES,
     NORMAL,
     System,
     along_column,
@@ -24,7 +25,6 @@ from exactqsv.proofs.paper.definitions import (
     powers,
     system,
 )
-from exactqsv.proofs.paper.section_1 import NONZERO_NODES
 from exactqsv.proofs.prover.claims import claim
 from exactqsv.proofs.prover.proof import Workshop
 from exactqsv.proofs.prover.values.bases import with_coefficients
@@ -160,9 +160,8 @@ def _(p: Workshop, n: int, family: str) -> None:
     hypotheses=[NONZERO_NODES, "R is nonsingular"],
 )
 def inverse_displacement(p: Workshop) -> None:
-    R, inverse, D_inverse, W, G, B = p.blocks("R R⁻¹ D⁻¹ W G B")
-    p.assume(R @ inverse, 1)
-    p.assume(inverse @ R, 1)
+    R, D, W, G, B = p.blocks("R D W G B")
+    inverse, D_inverse = R.inverse(), D.inverse()
     p.assume(G @ B, D_inverse @ R - R @ W)
     p.equal(inverse @ D_inverse - W @ inverse, (inverse @ G) @ (B @ inverse))
 
@@ -212,6 +211,7 @@ def _(p: Workshop, n: int, family: str) -> None:
     "If Nv = q and v₀ = 0, then (t − ξ)·Σ qₖQₖ has the coefficients Mv − ξq.",
     hypotheses=[A_BASIS],
     uses=["displacement-vandermonde"],
+    left=["That the library's kernel finds this v, and then Mv − ξq, is checked only at the sizes listed."],
 )
 def linear_factor(p: Workshop) -> None:
     t, xi, (Q, M, N, v, e1) = p.symbol("t"), p.symbol("xi"), p.blocks("Q(t) M N v τ₀e₁ᵀ")

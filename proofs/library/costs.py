@@ -12,8 +12,9 @@ from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
+import sympy
 
-from exactqsv.fields.finite import PrimeField
+from exactqsv.fields.selection import field
 from exactqsv.kernels.paper import power_sum
 from exactqsv.proofs.library.methods import like, plain
 from exactqsv.proofs.paper.definitions import FAMILIES, generators, system
@@ -21,7 +22,6 @@ from exactqsv.proofs.prover.claims import Method, measured
 from exactqsv.proofs.prover.ledger import Ledger
 from exactqsv.proofs.prover.proof import Workshop
 from exactqsv.proofs.prover.values.arithmetic import Arithmetic
-from exactqsv.proofs.prover.values.linear import rank
 
 LARGEST = 12
 NONSINGULAR = "R is nonsingular"
@@ -40,9 +40,9 @@ N, ALPHA = Axis("n", range(3, LARGEST + 1), 2), Axis("α", range(1, 5), 1)
 
 
 def _count(job: Job, sizes: tuple[int, ...]) -> int:
-    random, residues = Random(0), PrimeField(2**61 - 1)
+    random, residues = Random(0), field("gf:2^61-1")
     K = Arithmetic(residues, lambda name: random.randrange(2, residues.characteristic))
-    work = job(Workshop(Ledger(K, concrete=True)), *sizes)
+    work = job(Workshop(Ledger(K)), *sizes)
     K.operations = 0
     work()
     return K.operations
@@ -50,8 +50,6 @@ def _count(job: Job, sizes: tuple[int, ...]) -> int:
 
 def _check_polynomial(p: Workshop, label: str, job: Job, *axes: Axis) -> Any:
     """Check that the count has exactly the degree of each axis, and return it as a SymPy polynomial."""
-    import sympy
-
     grid = product(*(axis.values for axis in axes))
     counts = np.array([_count(job, sizes) for sizes in grid]).reshape([len(axis.values) for axis in axes])
     for at, axis in enumerate(axes):
@@ -148,18 +146,6 @@ def sums_cost(p: Workshop, n: int, family: str) -> None:
 )
 def theorem_7_1(p: Workshop, n: int, family: str) -> None:
     _check_polynomial(p, family, _like(family, lambda R: R.inverse("paper")), N, ALPHA)
-
-
-@theorem_7_1.printed(
-    "R⁻¹ can be computed for arbitrary G and B, and arbitrary nonzero nodes.",
-    "R must be nonsingular, which those hypotheses do not ensure.",
-    up_to=2,
-)
-def _(p: Workshop, n: int) -> None:
-    if n == 2:  # Nonzero generators and distinct nodes show that the gap is no mere degenerate case.
-        s, (x, G, B) = system(p, "quasiseparable"), generators(p, n, 1)
-        p.nonzero([x[0] - x[1], *G[:, 0], B[0, 1]])
-        p.equal(rank(p.K, s.R(x, G, B)), n, "the rank of R")
 
 
 @measured(

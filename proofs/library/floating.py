@@ -3,7 +3,7 @@
 from fractions import Fraction
 from random import Random
 
-from exactqsv.fields.rational import RationalField
+from exactqsv.fields.selection import field
 from exactqsv.proofs.library.methods import like, plain
 from exactqsv.proofs.paper.definitions import FAMILIES, generators, system
 from exactqsv.proofs.prover.claims import Method, measured
@@ -26,9 +26,9 @@ MOST_LOST, SPREAD = 32, 8  # bits
 def exact_against_floating(p: Workshop, n: int, family: str) -> None:
     random = Random(0)
     K = Arithmetic(
-        RationalField(), lambda name: Fraction(random.choice((-1, 1)) * random.randint(50, 150), 101)
+        field("rational"), lambda name: Fraction(random.choice((-1, 1)) * random.randint(50, 150), 101)
     )
-    inputs = Workshop(Ledger(K, concrete=True))
+    inputs = Workshop(Ledger(K))
     s, (x, G, B) = system(inputs, family), generators(inputs, n)
     exact = {"like": inputs.inverse(s.R(x, G, B)), "plain": inputs.inverse(s.V(x))}
     losses = []
@@ -36,8 +36,8 @@ def exact_against_floating(p: Workshop, n: int, family: str) -> None:
         is_plain = method in ("traub", "bjorck-pereyra")
         wanted, lost = K.exported(exact["plain" if is_plain else "like"]), []
         for bits in PRECISIONS:
-            field = f"mp:{bits}:mpmath"
-            matrix = plain(s, x, [1] * n, field) if is_plain else like(s, x, G, B, field)
+            spec = f"mp:{bits}:mpmath"
+            matrix = plain(s, x, [1] * n, spec) if is_plain else like(s, x, G, B, spec)
             found = K.exported(K.array(matrix.inverse(method).to_fractions()))
             roundoffs = abs(found - wanted).max() / abs(wanted).max() * 2**bits
             lost.append(roundoffs.ceil().bit_length())

@@ -14,8 +14,15 @@ from exactqsv.kernels import sweeps
 from exactqsv.kernels import traub as traub_kernels
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.proofs.library.additions import SOME, confluent
-from exactqsv.proofs.paper.definitions import A_BASIS, FAMILIES, HIGHER, System, generators, system
-from exactqsv.proofs.paper.section_1 import NONZERO_NODES
+from exactqsv.proofs.paper.definitions import (
+    A_BASIS,
+    FAMILIES,
+    HIGHER,
+    NONZERO_NODES,
+    System,
+    generators,
+    system,
+)
 from exactqsv.proofs.prover.claims import claim
 from exactqsv.proofs.prover.proof import Workshop
 
@@ -81,8 +88,8 @@ def dense_method(p: Workshop, n: int) -> None:
     _check_like(p, n, "quasiseparable", "dense")
 
 
-def _check_plain(p: Workshop, family: str, multiplicities: list[int], method: str) -> None:
-    s, x = system(p, family), p.array("x", len(multiplicities))
+def check_plain(p: Workshop, s: System, multiplicities: list[int], method: str) -> None:
+    x = p.array("x", len(multiplicities))
     V, matrix = confluent(s, x, multiplicities), plain(s, x, multiplicities)
     if method == "traub":
         _check_inverse(p, V, matrix.inverse(method))
@@ -98,7 +105,7 @@ def _check_plain(p: Workshop, family: str, multiplicities: list[int], method: st
     hypotheses=PLAIN,
 )
 def traub(p: Workshop, n: int, family: str) -> None:
-    _check_plain(p, family, [1] * n, "traub")
+    check_plain(p, system(p, family), [1] * n, "traub")
 
 
 @claim(
@@ -110,7 +117,7 @@ def traub(p: Workshop, n: int, family: str) -> None:
     hypotheses=PLAIN,
 )
 def bjorck_pereyra(p: Workshop, n: int, family: str) -> None:
-    _check_plain(p, family, [1] * n, "bjorck-pereyra")
+    check_plain(p, system(p, family), [1] * n, "bjorck-pereyra")
 
 
 def _patterns(n: int) -> Iterator[list[int]]:
@@ -136,18 +143,20 @@ def _mixed(n: int) -> list[int]:
     hypotheses=[*PLAIN, "the characteristic is zero, or at least the highest multiplicity"],
 )
 def confluent_methods(p: Workshop, n: int, family: str) -> None:
+    s = system(p, family)
     for multiplicities in _patterns(n):
-        s, x = system(p, family), p.array("x", len(multiplicities))
+        x = p.array("x", len(multiplicities))
         p.equal(plain(s, x, multiplicities).det(), p.det(confluent(s, x, multiplicities)), "det V")
         for method in ("traub", "bjorck-pereyra"):
-            _check_plain(p, family, multiplicities, method)
+            check_plain(p, s, multiplicities, method)
 
 
 @confluent_methods.check(sample=17, cases=FAMILIES + HIGHER)
 def _(p: Workshop, n: int, family: str) -> None:
     """multiplicities from 1 to 5"""
+    s = system(p, family)
     for method in ("traub", "bjorck-pereyra"):
-        _check_plain(p, family, _mixed(n), method)
+        check_plain(p, s, _mixed(n), method)
 
 
 @claim(

@@ -26,6 +26,7 @@ FAMILIES = ("quasiseparable", "semiseparable", "well_free")
 HIGHER = ("order 2", "order 3")
 NORMAL = ("quasiseparable", *HIGHER)  # Any family's normal form is a special case of one of these.
 
+NONZERO_NODES = "every node is nonzero"
 A_BASIS = "Q₀ and every leading coefficient τₖ are nonzero"
 
 
@@ -245,11 +246,11 @@ class WellFree(System):
 
 
 def system(p: Workshop, family: str, **coefficients: Any) -> Any:
-    """Return a generic system of one of the FAMILIES, or of "order 2" and so on."""
+    """Return a new generic system of one of the FAMILIES, or of "order 2" and so on."""
     if family.startswith("order"):
-        return OrderM(p.basis("quasiseparable", order=int(family.split()[1]))._recurrence)
+        return OrderM(p.basis("quasiseparable", order=int(family.split()[1]), **coefficients).recurrence)
     kind: Any = {"quasiseparable": Quasiseparable, "semiseparable": Semiseparable}.get(family, WellFree)
-    return kind(p.basis(family, **coefficients)._recurrence)
+    return kind(p.basis(family, **coefficients).recurrence)
 
 
 def generators(p: Workshop, n: int, rank: int = 2) -> tuple[Array, Array, Array]:

@@ -9,6 +9,7 @@ from exactqsv.proofs.paper.definitions import (
     A_BASIS,
     FAMILIES,
     HIGHER,
+    NONZERO_NODES,
     NORMAL,
     along_row,
     associated_matrices,
@@ -23,7 +24,6 @@ from exactqsv.proofs.prover.claims import claim
 from exactqsv.proofs.prover.proof import Workshop
 
 GENERATORS = ["lemma-3.2", "corollary-3.4", "corollary-3.6", "order-m-generators"]
-NONZERO_NODES = "every node is nonzero"
 
 
 @claim(
@@ -32,6 +32,10 @@ NONZERO_NODES = "every node is nonzero"
     cases=FAMILIES + HIGHER,
     hypotheses=[A_BASIS],
     uses=GENERATORS,
+    left=[
+        "A row's running total, times hₖ, is the sum of Qⱼ·gⱼ₊₁bⱼ₊₂⋯bₖhₖ₊₁ over j, by the distributive law.",
+        "The equation for S is that for a row of V, with the coefficients of each power of x compared.",
+    ],
 )
 def displacement_vandermonde(p: Workshop, family: str) -> None:
     """one row of V, column after column"""
@@ -61,15 +65,36 @@ def _(p: Workshop, n: int, family: str) -> None:
 
 
 @claim(
+    "displacement-rows",
+    "The first row of S is τ₀e₁ᵀM⁻¹, and each later row is the one before it times W.",
+    uses=["displacement-vandermonde"],
+)
+def displacement_rows(p: Workshop) -> None:
+    S, M, N, Z, e1, first, later, before = p.blocks("S M N Z₀ τ₀e₁ᵀ e₁ᵀ eⱼ₊₁ᵀ eⱼᵀ")
+    p.assume(S @ M, Z @ S @ N + first.T @ e1)
+    p.assume([first @ Z, first @ first.T], [0, 1])
+    p.assume([later @ Z, later @ first.T], [before, 0])
+    p.equal(first @ S, e1 @ M.inverse(), "the first row")
+    p.equal(later @ S, before @ S @ N @ M.inverse(), "a later row")
+
+
+@displacement_rows.check(up_to=4, cases=FAMILIES)
+def _(p: Workshop, n: int, family: str) -> None:
+    s = system(p, family)
+    S = s.S(n)
+    p.equal(S[0], p.inverse(s.matrices(n)[0])[0] * s.r.q0, "the first row")
+    p.equal(S[1:], S[:-1] @ s.W(p, n), "the later rows")
+
+
+@claim(
     "displacement-equivalence",
     "RM − DRN = G̃B̃ holds just when D⁻¹R − RW = GB, with G = D⁻¹G̃, B = B̃M⁻¹ and D⁻¹ = diag(1/xᵢ).",
     hypotheses=[NONZERO_NODES],
 )
 def displacement_equivalence(p: Workshop) -> None:
     """each equation's defect is the other's, between invertible factors"""
-    R, M, N, D, G, B, M_inverse, D_inverse = p.blocks("R M N D G̃ B̃ M⁻¹ D⁻¹")
-    for product in (M @ M_inverse, M_inverse @ M, D @ D_inverse, D_inverse @ D):
-        p.assume(product, 1)
+    R, M, N, D, G, B = p.blocks("R M N D G̃ B̃")
+    M_inverse, D_inverse = M.inverse(), D.inverse()
     pencil = R @ M - D @ R @ N - G @ B
     sylvester = D_inverse @ R - R @ (N @ M_inverse) - (D_inverse @ G) @ (B @ M_inverse)
     p.equal(D_inverse @ pencil @ M_inverse, sylvester)
@@ -87,7 +112,9 @@ def _(p: Workshop, n: int) -> None:
     _check_sylvester(p, n, list(range(n)))
 
 
-@displacement_equivalence.printed("D⁻¹ = diag(1/x₁, 1/x₁, …, 1/xₙ).", "The second entry is 1/x₂.", up_to=3)
+@displacement_equivalence.printed(
+    "D⁻¹ = diag(1/x₁, 1/x₁, …, 1/xₙ).", "The second entry is 1/x₂.", up_to=3, erratum="misprint"
+)
 def _(p: Workshop, n: int) -> None:
     if n == 3:  # the least size that has the three displayed entries
         _check_sylvester(p, n, [0, 0, 2])
@@ -139,19 +166,19 @@ def _(p: Workshop, n: int, family: str) -> None:
     hypotheses=[A_BASIS, NONZERO_NODES, "R is nonsingular", "Ĩ is the exchange matrix"],
     uses=[
         "displacement-vandermonde",
-        "inverse-displacement",
-        *("lemma-4.1", "lemma-4.2", "lemma-4.3", "order-m-associated"),
-        "I − xW is unit triangular, so it is invertible",
+        "displacement-rows",
+        "a strictly upper triangular W of size n has Wⁿ = 0",
     ],
+    left=["Each check assumes, as an equation on blocks, what the checks before it have concluded."],
 )
 def inversion_formula(p: Workshop) -> None:
     """(ĨM̂ᵀĨ)·N = NM and ĨN̂ᵀĨ = N, entry by entry, for any recurrence at all"""
-    tau, i = p.sequence("tau", nonzero=True), p.index("i")
+    tau, entries, i = p.sequence("tau", nonzero=True), p.sequence("a"), p.index("i")
     j = p.index("j", i + 2)
     n = p.index("n", j + 1)
 
     def a(j: Any, k: Any) -> Any:
-        return p.K.symbol(f"a[{j},{k}]") if j < k else int(j == k)
+        return entries[j, k] if j < k else int(j == k)
 
     def exchanged(i: Any, j: Any) -> Any:
         """Entry (i, j) of ĨM̂ᵀĨ, by the definition of â."""
@@ -165,42 +192,62 @@ def inversion_formula(p: Workshop) -> None:
 
 @inversion_formula.check()
 def _(p: Workshop) -> None:
-    """a row q of V̂ has q·(Σ dₖŴᵏ⁻¹)·(I − xŴ) = dŜ"""
-    x, d = p.symbol("x"), p.sequence("d")
-    q, first_row, M, N, M_inverse, W, e1 = p.blocks("q ŝ₁ M̂ N̂ M̂⁻¹ Ŵ τ̂₀e₁ᵀ")
-    p.assume(M @ M_inverse, 1)
-    p.assume(N @ M_inverse, W)
-    p.assume(e1, q @ M - x * q @ N)  # V̂'s displacement equation
-    # Ŝ's makes its first row τ̂₀e₁ᵀM̂⁻¹, and each later row the one before it times Ŵ.
-    p.assume(first_row, e1 @ M_inverse)
-
-    def step(k: Any, state: Any) -> Any:
-        power, row, total, dS = state
-        return power @ W, row @ W, total + power @ W * d[k], dS + row @ W * d[k]
-
-    def invariant(k: Any, state: Any) -> Any:
-        power, row, total, dS = state
-        return [(row, power - x * power @ W), (dS, total - x * total @ W)]
-
-    p.induction((q, first_row, q * d[1], first_row * d[1]), step, invariant, first=1)
+    """so W = ĨŴᵀĨ"""
+    J, M, N, hat_M, hat_N = p.blocks("Ĩ M N M̂ N̂")
+    p.assume(J @ J, 1)
+    p.assume(hat_N.T, J @ N @ J)
+    p.assume(J @ hat_M.T @ J @ N, N @ M)
+    p.equal(N @ M.inverse(), J @ (hat_N @ hat_M.inverse()).T @ J)
 
 
 @inversion_formula.check()
 def _(p: Workshop) -> None:
-    """so (I − xⱼW) times column j of each term is cᵢⱼ·R⁻¹Geᵢ, and their sum is (I − xⱼW)·R⁻¹eⱼ"""
-    x, c = p.symbol("x"), p.symbol("c")
-    J, M_inverse, N, hat_M_inverse, hat_M, hat_N, M = p.blocks("Ĩ M⁻¹ N M̂⁻ᵀ M̂ᵀ N̂ᵀ M")
-    term, Sd, X = p.blocks("(qΣdŴ)ᵀ (dŜ)ᵀ R⁻¹Geᵢ")
-    p.assume(J @ J, 1)
-    p.assume(hat_M_inverse @ hat_M, 1)
-    p.assume(M @ M_inverse, 1)
-    p.assume(hat_N, J @ N @ J)
-    W, hat_W = N @ M_inverse, hat_M_inverse @ hat_N
-    defect = J @ hat_M @ J @ N - N @ M  # zero, by the first part
-    p.equal(W - J @ hat_W @ J, J @ hat_M_inverse @ J @ defect @ M_inverse, "W = ĨŴᵀĨ")
-    p.assume(Sd, J @ X)  # the definition of d
-    defect = term - x * hat_W @ term - Sd  # zero, by the second part
-    p.equal((1 - x * J @ hat_W @ J) @ (J @ term * c) - X * c, J @ defect * c)
+    """Z = V̂·Σₖ dₖŴᵏ⁻¹ has Z − DZŴ = 1·dŜ"""
+    d, (V, D, M, N, ones, e1) = p.sequence("d"), p.blocks("V̂ D M̂ N̂ 1 τ̂₀e₁ᵀ")
+    W, first_row = N @ M.inverse(), e1 @ M.inverse()
+    p.assume(ones @ e1, V @ M - D @ V @ N)
+
+    def step(k: Any, state: Any) -> Any:
+        power, row, Z, dS = state  # V̂Ŵᵏ⁻¹, row k of Ŝ, and the two sums as far as k
+        return power @ W, row @ W, Z + power @ W * d[k], dS + row @ W * d[k]
+
+    def invariant(k: Any, state: Any) -> Any:
+        power, row, Z, dS = state
+        return [(ones @ row, power - D @ power @ W), (ones @ dS, Z - D @ Z @ W)]
+
+    p.induction((V, first_row, V * d[1], first_row * d[1]), step, invariant, first=1)
+
+
+@inversion_formula.check()
+def _(p: Workshop) -> None:
+    """so the formula's sum F over i = 1 … α has F − WFD = R⁻¹·GB·R⁻¹D"""
+    R, D, J, hat_W, S, ones = p.blocks("R D Ĩ Ŵ Ŝ 1")
+    Z, diagonal, column, row = map(p.block_sequence, ("Z", "diag_c", "G", "B"))
+    W, inverse = J @ hat_W.T @ J, R.inverse()
+    p.assume([J @ J, J.T, D.T], [1, J, D])
+
+    def step(i: Any, state: Any) -> Any:
+        c, d = D @ inverse.T @ row[i].T, column[i].T @ inverse.T @ J @ S.inverse()
+        p.assume([ones.T @ diagonal[i], D @ diagonal[i]], [c.T, diagonal[i] @ D])
+        p.assume(hat_W.T @ Z[i].T @ D, Z[i].T - (ones @ d @ S).T)
+        return state[0] + J @ Z[i].T @ diagonal[i], state[1] + column[i] @ row[i]
+
+    def invariant(i: Any, state: Any) -> Any:
+        F, GB = state
+        return F - W @ F @ D, inverse @ GB @ inverse @ D
+
+    p.induction((R * 0, R * 0), step, invariant)
+
+
+@inversion_formula.check()
+def _(p: Workshop) -> None:
+    """so E = F − R⁻¹ is WᵏEDᵏ for every k, and at k = n that is zero"""
+    R, D, W, F = p.blocks("R D W F")
+    GB, E = D.inverse() @ R - R @ W, F - R.inverse()
+    p.assume(W @ F @ D, F - R.inverse() @ GB @ R.inverse() @ D)
+    p.induction(
+        (W**0, D**0), lambda k, powers: (W @ powers[0], powers[1] @ D), lambda k, s: (s[0] @ E @ s[1], E)
+    )
 
 
 @inversion_formula.check(up_to=2, sample=10, cases=(*FAMILIES, "order 2"))

@@ -75,7 +75,10 @@ def example_1_2_rank(p: Workshop, n: int) -> None:
 
 
 @example_1_2_rank.printed(
-    "The displacement of a Toeplitz matrix has rank 2.", "The rank is at most 2.", up_to=3
+    "The displacement of a Toeplitz matrix has rank 2.",
+    "The rank is 2 in general, and lower for special entries.",
+    up_to=3,
+    erratum="convention",
 )
 def _(p: Workshop, n: int) -> None:
     if n >= 2:
@@ -119,6 +122,7 @@ def _(p: Workshop, n: int) -> None:
     "Z₀H − HZ₀ᵀ equals the displayed matrix [hᵢ₊ⱼ₋₂].",
     "The displayed matrix is H itself. The displacement is the product of the generators, which are right.",
     up_to=3,
+    erratum="misprint",
 )
 def _(p: Workshop, n: int) -> None:
     p.equal(_hankel_displacement(p, n), _matrix(p, _hankel(p)[0], n, n), "Z₀H − HZ₀ᵀ")
@@ -130,7 +134,10 @@ def example_1_3_rank(p: Workshop, n: int) -> None:
 
 
 @example_1_3_rank.printed(
-    "The displacement of a Hankel matrix has rank 2.", "The rank is at most 2.", up_to=3
+    "The displacement of a Hankel matrix has rank 2.",
+    "The rank is 2 in general, and lower for special entries.",
+    up_to=3,
+    erratum="convention",
 )
 def _(p: Workshop, n: int) -> None:
     if n >= 2:
@@ -191,6 +198,7 @@ def _tridiagonal(r: Any) -> Entry:
     "Three-term polynomials are Qₖ = α₁⋯αₖ·det(xI − T)ₖ×ₖ, and the tridiagonal T has A₁₂ = (γₖ₊₁/αₖ₊₁)eₖe₁ᵀ.",
     hypotheses=["Q₀ = 1", "every αₖ is nonzero"],
     uses=[LAPLACE],
+    left=["That expansion gives the three-term recurrence for det(xI − T)ₖ×ₖ that the induction follows."],
 )
 def example_1_5(p: Workshop) -> None:
     r, x = system(p, "three_term", q0=1).r, p.symbol("x")
@@ -230,12 +238,12 @@ class _Reflections:
     """
 
     def __init__(self, p: Workshop, real: bool = False) -> None:
-        self.p, self.real = p, real
+        self.p, self.on_the_line = p, real
         self.u, self.v = p.sequence("u"), p.sequence("v")
 
     def __call__(self, k: Any) -> tuple[Any, Any, Any]:
         """Return ρₖ, ρₖ* and μₖ."""
-        if self.real:
+        if self.on_the_line:
             u = 1 / (2 + self.u[k] ** 2)
             rho = self.p.show(f"rho[{k}]", 2 * u / (1 + u * u))
             return rho, rho, (1 - u * u) / (1 + u * u)
@@ -262,6 +270,7 @@ class _Reflections:
     "Szegő polynomials are semiseparable, and φₖ# = det(xI − H)ₖ×ₖ/(μ₁⋯μₖ) for the printed H.",
     hypotheses=["|ρₖ| < 1, as ρ = 2u/(1 + uv) with v = ū; if |ρₙ| = 1, only the scale of φₙ# changes"],
     uses=[LAPLACE],
+    left=["That expansion, with its sum kept as a running total, is what the induction follows."],
 )
 def example_1_6(p: Workshop) -> None:
     at, x = _Reflections(p), p.symbol("x")
@@ -335,6 +344,7 @@ def example_1_6_block(p: Workshop, n: int) -> None:
     "A₁₂ is 3×(n − 1), and its columns end in ρₖ, ρₖ₋₁, … ρₙ.",
     "A₁₂ is 3×(n − 3), and its columns end in ρₖ, ρₖ₊₁, … ρₙ, with k = 4.",
     up_to=6,
+    erratum="misprint",
 )
 def _(p: Workshop, n: int) -> None:
     if n == 6:  # the least size that has the three displayed columns
@@ -355,6 +365,7 @@ def example_1_6_unitary(p: Workshop, n: int) -> None:
     "H is a unitary Hessenberg matrix, for |ρₙ| ≤ 1.",
     "H is unitary just when |ρₙ| = 1. Otherwise its last column has length |ρₙ|.",
     up_to=2,
+    erratum="convention",
 )
 def _(p: Workshop, n: int) -> None:
     H = _Reflections(p, real=True).hessenberg(n)

@@ -8,8 +8,16 @@ import numpy as np
 from exactqsv.fields.contract import Array
 from exactqsv.kernels.elimination import eliminate
 from exactqsv.kernels.factors import Factors, eliminate_below, solve, unpacked
-from exactqsv.proofs.paper.definitions import A_BASIS, FAMILIES, HIGHER, System, above, generators, system
-from exactqsv.proofs.paper.section_1 import NONZERO_NODES
+from exactqsv.proofs.paper.definitions import (
+    A_BASIS,
+    FAMILIES,
+    HIGHER,
+    NONZERO_NODES,
+    System,
+    above,
+    generators,
+    system,
+)
 from exactqsv.proofs.prover.claims import claim
 from exactqsv.proofs.prover.proof import Workshop
 
@@ -63,15 +71,16 @@ def _(p: Workshop, n: int) -> None:
     "first-row-and-column",
     "A Schur complement has the first column DGb₁, and its first row solves (d, u)(M − xN) = x·g₁BM.",
     hypotheses=[NONZERO_NODES, "D, M, N and W are the trailing blocks of that step"],
+    uses=["lemma-2.1"],
+    left=["The hypotheses on blocks say only that D is diagonal, and M and N upper triangular as defined."],
 )
 def first_row_and_column(p: Workshop) -> None:
     x = p.symbol("x", nonzero=True)
-    R, D, D_inverse, W, M, N, G, B, e1, e1_row = p.blocks("R D D⁻¹ W M N G B e₁ e₁ᵀ")
-    p.assume(G @ B, D_inverse @ R - R @ W)
-    p.assume(D @ D_inverse, 1)
-    p.assume(W @ e1, 0)
-    p.assume(e1_row @ D_inverse, e1_row / x)
-    p.assume(W @ M, N)
+    R, D, M, N, G, B, e1, e1_row = p.blocks("R D M N G B e₁ e₁ᵀ")
+    W = N @ M.inverse()
+    p.assume(G @ B, D.inverse() @ R - R @ W)
+    p.assume([M @ e1, N @ e1], [e1, 0])
+    p.assume(e1_row @ D, x * e1_row)
     p.equal(R @ e1, D @ G @ B @ e1, "the first column")
     p.equal(e1_row @ R @ (1 - x * W), x * e1_row @ G @ B, "the first row")
     p.equal(e1_row @ R @ (M - x * N), x * e1_row @ G @ B @ M, "the first row, times M")
@@ -148,8 +157,9 @@ def algorithm_1(p: Workshop, n: int, family: str) -> None:
 @algorithm_1.check(sample=4)
 def _(p: Workshop, n: int) -> None:
     """every sequence of swaps"""
+    s = system(p, "quasiseparable")
     for swaps in product(*(range(k, n) for k in range(n))):
-        _check_factors(p, system(p, "quasiseparable"), *generators(p, n), swaps)
+        _check_factors(p, s, *generators(p, n), swaps)
 
 
 @algorithm_1.check(sample=16, cases=FAMILIES + HIGHER)

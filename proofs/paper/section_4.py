@@ -130,10 +130,12 @@ def _(p: Workshop, n: int) -> None:
     "âₖ₋₁,ₖ = (δₙ₋ₖ/δₙ₋ₖ₊₁)·θₙ₋ₖ₊₁ = −θ̂ₖ.",
     "The middle term needs a minus sign. The conclusion, and the lemma, stand.",
     up_to=3,
+    erratum="misprint",
 )
 def _(p: Workshop, n: int) -> None:
+    s = system(p, "quasiseparable")
     for k in range(1, n):
-        _check_near(p, system(p, "quasiseparable"), n, k, 1)
+        _check_near(p, s, n, k, 1)
 
 
 # Lemma 4.2
@@ -172,9 +174,10 @@ def _(p: Workshop, n: int) -> None:
 
 
 @lemma_4_2.printed(
-    "The hatted system is semiseparable as in Lemma 3.3, whose convention is β̂₀ = 1, or Ĝ₀ = Q̂₀.",
+    "The lemma gives no starting value. Section 3.2's β₀ = 1 might be taken to carry over, as Ĝ₀ = Q̂₀.",
     "It starts from Ĝ₀ = β̂₀Q̂₀ with β̂₀ = γₙ/δₙ, which is the printed formula for β̂ₖ at k = 0.",
     up_to=3,
+    erratum="convention",
 )
 def _(p: Workshop, n: int) -> None:
     s = system(p, "semiseparable")
@@ -192,28 +195,15 @@ def lemma_4_2_proof(p: Workshop) -> None:
     _prove_associated(p, s, Semiseparable, _printed_4_2, None, s.weight)
 
 
-def _check_entries_4_2(p: Workshop, n: int, hat: Hat) -> None:
+@lemma_4_2_proof.check(up_to=5)
+def _(p: Workshop, n: int) -> None:
     s = system(p, "semiseparable")
     r, M = s.r, associated_matrices(p.K, *s.matrices(n + 1))[0]
     for j, k in above(n, 2):
         factors = math.prod(map(s.factor, range(n - k + 1, n - j)))
         middle = -r.gamma[n - j] / r.delta[n - j] * factors * r.delta[n - k] * r.beta[n - k]
         p.equal(M[j, k], middle, f"â[{j},{k}]")
-    p.equal(M, _hatted(s, Semiseparable, hat, n).matrices(n)[0], "M̂")
-
-
-@lemma_4_2_proof.check(up_to=5)
-def _(p: Workshop, n: int) -> None:
-    _check_entries_4_2(p, n, _printed_4_2)
-
-
-@lemma_4_2_proof.printed(
-    "Both displayed identities hold in the row j = 0 too, under the convention β̂₀ = 1.",
-    "That row needs β̂₀ = γₙ/δₙ, as the lemma does.",
-    up_to=3,
-)
-def _(p: Workshop, n: int) -> None:
-    _check_entries_4_2(p, n, _with_the_convention)
+    p.equal(M, _hatted(s, Semiseparable, _printed_4_2, n).matrices(n)[0], "M̂")
 
 
 # Lemma 4.3
@@ -271,8 +261,9 @@ def _(p: Workshop, n: int) -> None:
 
 @lemma_4_3.printed(
     "The formulas hold for any quasiseparable system with βₖ ≠ 0. At k = 1 they refer to αₙ₊₁ and βₙ₊₁.",
-    "They need αₙ₊₁ = 0; that is, δ̂₁ = −(δₙ₋₁/δₙ)θₙ.",
+    "Those lie beyond the system, and the formulas need αₙ₊₁ = 0; that is, δ̂₁ = −(δₙ₋₁/δₙ)θₙ.",
     up_to=3,
+    erratum="convention",
 )
 def _(p: Workshop, n: int) -> None:
     _check_4_3(p, n, system(p, "quasiseparable"), _printed_4_3)

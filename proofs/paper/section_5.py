@@ -11,6 +11,8 @@ from exactqsv.proofs.prover.claims import claim
 from exactqsv.proofs.prover.proof import Workshop
 from exactqsv.proofs.prover.values.blocks import Block
 
+ENDLESS = "the columns have no end, so that Z₀ᵀZ₀ = I; only the first k + 1 entries of column k are not zero"
+
 
 def flat(state: Any) -> list[Any]:
     """Return the parts of a state in one list, whatever the order of its recurrence."""
@@ -52,17 +54,21 @@ def _check_columns(p: Workshop, n: int, family: str) -> None:
     p.equal(powers(p.K, x, n) @ s.sized(n).transformation(), s.V(x, n), "Q(x)")
 
 
-@claim("lemma-5.1", "The columns of S follow the quasiseparable recurrence, with Z₀ for x.")
+@claim(
+    "lemma-5.1", "The columns of S follow the quasiseparable recurrence, with Z₀ for x.", hypotheses=ENDLESS
+)
 def lemma_5_1(p: Workshop) -> None:
     _prove_columns(p, "quasiseparable")
 
 
-@claim("lemma-5.2", "The columns of S follow the semiseparable recurrence, with Z₀ for x.")
+@claim(
+    "lemma-5.2", "The columns of S follow the semiseparable recurrence, with Z₀ for x.", hypotheses=ENDLESS
+)
 def lemma_5_2(p: Workshop) -> None:
     _prove_columns(p, "semiseparable")
 
 
-@claim("lemma-5.3", "The columns of S follow the well-free recurrence, with Z₀ for x.")
+@claim("lemma-5.3", "The columns of S follow the well-free recurrence, with Z₀ for x.", hypotheses=ENDLESS)
 def lemma_5_3(p: Workshop) -> None:
     _prove_columns(p, "well_free")
 
@@ -86,35 +92,17 @@ def _confederate(p: Workshop, s: Any, n: int) -> Array:
     return C
 
 
-def _check_confederate(p: Workshop, s: Any, C: Array) -> None:
-    M, N = s.matrices(len(C) + 1)
-    p.equal(C, M[:-1, 1:] / N.diagonal(1), "C")
-
-
 @claim(
     "lemma-5.3-confederate",
-    "The displayed C is the confederate matrix: its row i ends in gᵢ·(βᵢ₊₂/αᵢ₊₂)⋯(βₙ/αₙ).",
+    "The displayed C is the confederate matrix: its row i ends in gᵢ·(β/α)ˣᵢ₊₁,ₙ₊₁.",
     up_to=6,
-    hypotheses=[A_BASIS],
+    hypotheses=[A_BASIS, "(β/α)ˣⱼ,ₖ is the product of βₗ/αₗ over j < l < k, as × is in Lemmas 3.1 and 3.3"],
     uses=["lemma-3.5"],
 )
 def lemma_5_3_confederate(p: Workshop, n: int) -> None:
     s = system(p, "well_free")
-    _check_confederate(p, s, _confederate(p, s, n))
-
-
-@lemma_5_3_confederate.printed(
-    "Rows 1 and 2 of C end in (β/α)ˣ₂,ₙ₊₁ and (β/α)ˣ₃,ₙ₊₁.",
-    "In the notation of Lemma 3.5, they end in (β/α)ˣ₁,ₙ and (β/α)ˣ₂,ₙ.",
-    up_to=4,
-)
-def _(p: Workshop, n: int) -> None:
-    if n == 4:  # the least size at which the last column is not one of the three that are written out
-        s = system(p, "well_free")
-        C = _confederate(p, s, n)
-        for i in (1, 2):  # (β/α)ˣⱼ₊₁,ₖ is the product of βₗ₊₁/αₗ₊₁ over j + 2 ≤ l < k.
-            C[i - 1, -1] = s.g(i) * math.prod(map(s.b, range(i + 2, n + 1)))
-        _check_confederate(p, s, C)
+    M, N = s.matrices(n + 1)
+    p.equal(_confederate(p, s, n), M[:-1, 1:] / N.diagonal(1), "C")
 
 
 @claim(
@@ -135,6 +123,7 @@ def lemma_5_3_proof(p: Workshop, n: int) -> None:
     "SC = Z₀S, and the same times U⁻¹.",
     "Both hold in every column but the last, which lacks a term in Qₙ. The proof does not use that column.",
     up_to=3,
+    erratum="misprint",
 )
 def _(p: Workshop, n: int) -> None:
     if n >= 2:
@@ -164,7 +153,7 @@ def lemma_5_3_tridiagonal(p: Workshop, n: int) -> None:
     p.equal((S @ band)[:, :-1], (Z @ S @ U_inverse)[:, :-1], "S·CU⁻¹")
 
 
-@claim("order-m-transformation", "Lemma 5.1 holds for orders 2 and 3.", cases=HIGHER)
+@claim("order-m-transformation", "Lemma 5.1 holds for orders 2 and 3.", cases=HIGHER, hypotheses=ENDLESS)
 def order_m_transformation(p: Workshop, order: str) -> None:
     _prove_columns(p, order)
 

@@ -7,8 +7,15 @@ import numpy as np
 
 from exactqsv.fields.contract import Array
 from exactqsv.kernels.paper import power_sum, times_x_with_vf
-from exactqsv.proofs.paper.definitions import A_BASIS, FAMILIES, HIGHER, polynomial_at, shift, system
-from exactqsv.proofs.paper.section_1 import NONZERO_NODES
+from exactqsv.proofs.paper.definitions import (
+    A_BASIS,
+    FAMILIES,
+    HIGHER,
+    NONZERO_NODES,
+    polynomial_at,
+    shift,
+    system,
+)
 from exactqsv.proofs.paper.section_5 import flat
 from exactqsv.proofs.prover.claims import claim
 from exactqsv.proofs.prover.proof import Workshop
@@ -30,28 +37,27 @@ def _vf(p: Workshop, x: Array, d: Array) -> Array:
     "lemma-6.1",
     "V·Σ dₖWᵏ⁻¹ = (Σ dₖD⁻ᵏ⁺¹)·V − V_F·S.",
     hypotheses=[A_BASIS, NONZERO_NODES],
-    uses=["displacement-vandermonde", "Horner's rule"],
+    uses=["displacement-vandermonde", "displacement-rows"],
 )
 def lemma_6_1(p: Workshop) -> None:
-    """one row q of V, with the three sums taken by Horner's rule from k = n down"""
-    x, d, n = p.symbol("x", nonzero=True), p.sequence("d"), p.index("n", 1)
-    q, first_row, M, N, M_inverse, W, e1 = p.blocks("q s₁ M N M⁻¹ W τ₀e₁ᵀ")
-    p.assume(M @ M_inverse, 1)
-    p.assume(N @ M_inverse, W)
-    p.assume(e1, q @ M - x * q @ N)  # V's displacement equation
-    # S's makes its first row τ₀e₁ᵀM⁻¹, and row j + 1 that times Wʲ. So V_F·S has the row Σ Fⱼs₁Wʲ.
-    p.assume(first_row, e1 @ M_inverse)
+    """one row q of V: the sums as far as dₖ₊₁ differ by a multiple of Fₖ, and Fₙ₋₁ = 0"""
+    x, d, F = p.symbol("x", nonzero=True), p.sequence("d"), p.sequence("F")
+    q, M, N, e1 = p.blocks("q M N τ₀e₁ᵀ")
+    W, first_row = N @ M.inverse(), e1 @ M.inverse()
+    p.assume(e1, q @ M - x * q @ N)
 
-    def step(j: Any, state: Any) -> Any:
-        left, scalar, F, VF_S = state
-        F = (F + d[j + 2]) / x
-        return q * d[j + 1] + left @ W, d[j + 1] + scalar / x, F, first_row * F + VF_S @ W
+    def step(k: Any, state: Any) -> Any:
+        (power, reciprocal, row), (left, scalar, VF_S) = state  # qWᵏ⁻¹, x⁻ᵏ⁺¹, row k of S; and the three sums
+        p.assume(d[k + 1], x * F[k - 1] - F[k])  # the recurrence that defines F
+        power, reciprocal = power @ W, reciprocal / x
+        sums = left + power * d[k + 1], scalar + reciprocal * d[k + 1], VF_S + row * F[k - 1]
+        return (power, reciprocal, row @ W), sums
 
-    def invariant(j: Any, state: Any) -> Any:
-        left, scalar, F, VF_S = state
-        return [(scalar, F + d[j + 1]), (left, q * (F + d[j + 1]) - VF_S)]
+    def invariant(k: Any, state: Any) -> Any:
+        (power, reciprocal, row), (left, scalar, VF_S) = state
+        return [(row, power - x * power @ W), (left, q * scalar - VF_S + (q * reciprocal - power) * F[k])]
 
-    p.induction((q * d[n], d[n], 0, q * 0), step, invariant, first=n - 1, last=0, down=True)
+    p.induction(((q, 1, first_row), (q * d[1], d[1], q * 0)), step, invariant)
 
 
 @lemma_6_1.check(up_to=3, sample=12, cases=(*FAMILIES, "order 2"))

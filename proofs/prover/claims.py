@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from inspect import signature
-from typing import Any
+from typing import Any, Literal
 
 from exactqsv.errors import brief
 from exactqsv.proofs.prover.outcomes import ClaimError
 
 Function = Callable[..., Any]
+
+# An error changes a result. A misprint does not. A convention is one that the text leaves open.
+Erratum = Literal["error", "misprint", "convention"]
 
 REGISTER = "__claims__"  # the list of a module's claims, kept among its globals
 
@@ -34,24 +37,25 @@ class Check:
     cases: tuple[Any, ...] = ()
 
     @property
-    def scope(self) -> str:
-        if self.method == Method.PROOF:
-            return "every n"
-        return "sampled" if self.method <= Method.SAMPLE else f"n <= {self.n}"
+    def purpose(self) -> str:
+        return (self.function.__doc__ or "").strip().partition("\n")[0]
 
 
 @dataclass(eq=False)
 class Claim:
-    """The statement is the one that holds. If the paper prints another, `as_printed` checks that."""
+    """The statement is the one that holds. If its source prints another, `as_printed` checks that."""
 
     id: str
     statement: str
     hypotheses: tuple[str, ...] = ()
-    uses: tuple[str, ...] = ()  # other claims, and textbook facts, that the argument takes as given
+    uses: tuple["str | Claim", ...] = ()  # other claims, and textbook facts, that the argument takes as given
+    left: tuple[str, ...] = ()  # what the reader must do, to get from the checks to the statement
+    namespace: dict[str, Any] = field(default_factory=dict, repr=False)  # the globals of its module
     checks: list[Check] = field(default_factory=list)
     as_printed: Check | None = None
     printed_statement: str = ""
     correction: str = ""
+    erratum: Erratum = "error"
 
     def add(
         self, function: Function, up_to: int | None, sample: int | None, cases: Iterable[Any] = ()
@@ -83,12 +87,14 @@ class Claim:
 
         return added
 
-    def printed(self, statement: str, correction: str, *, up_to: int) -> Callable[[Function], Function]:
-        """Add the statement as the paper prints it. The run looks for a counterexample up to this size."""
+    def printed(
+        self, statement: str, correction: str, *, up_to: int, erratum: Erratum = "error"
+    ) -> Callable[[Function], Function]:
+        """Add the statement as its source prints it. The run looks for a counterexample up to this size."""
 
         def added(function: Function) -> Function:
             self.as_printed = Check(function, Method.SIZES, up_to)
-            self.printed_statement, self.correction = statement, correction
+            self.printed_statement, self.correction, self.erratum = statement, correction, erratum
             return function
 
         return added
@@ -102,20 +108,22 @@ def claim(
     sample: int | None = None,
     cases: Sequence[Any] = (),
     hypotheses: Sequence[str] = (),
-    uses: Sequence[str] = (),
+    uses: Sequence[str | Claim] = (),
+    left: Sequence[str] = (),
 ) -> Callable[[Function], Claim]:
     """Make a claim of a function.
 
     `function(p)` is a proof for every n, by `p.induction` or at a `p.index`. With `up_to=K`,
     `function(p, n)` runs on symbols for n = 1 … K; with `sample=n`, at a random point modulo a large
-    prime. With `cases`, it runs for each, and takes that as its last argument. `hypotheses` and
-    `uses` are text for the report.
+    prime. With `cases`, it runs for each, and takes that as its last argument. `uses` holds other
+    claims or their ids, with which this one fails; a sentence there declares a textbook fact.
+    `hypotheses`, and what is `left` to the reader, are text for the report.
     """
     if not (isinstance(id, str) and isinstance(statement, str) and statement) or id.split() != [id]:
         raise ClaimError('a claim needs an id without spaces, and a statement: @claim("mine", "Qₖ(1) = 1")')
 
     def made(function: Function) -> Claim:
-        new = registered(function, id, statement, hypotheses, uses)
+        new = _registered(function, id, statement, hypotheses, uses, left)
         new.add(function, up_to, sample, cases)
         return new
 
@@ -128,17 +136,20 @@ def measured(
     """Make a claim of a function that brings its own inputs, and so runs once for each case."""
 
     def made(function: Function) -> Claim:
-        new = registered(function, id, statement, hypotheses, ())
+        new = _registered(function, id, statement, hypotheses)
         new.checks.append(Check(function, method, n, tuple(cases)))
         return new
 
     return made
 
 
-def registered(
-    function: Function, id: str, statement: str, hypotheses: Sequence[str], uses: Sequence[str]
+def _registered(
+    function: Function, id: str, statement: str, hypotheses: Any, uses: Any = (), left: Any = ()
 ) -> Claim:
-    hypotheses, uses = ((lines,) if isinstance(lines, str) else lines for lines in (hypotheses, uses))
-    new = Claim(id, statement, tuple(hypotheses), tuple(uses))
-    getattr(function, "__globals__", {}).setdefault(REGISTER, []).append(new)
+    def listed(given: Any) -> tuple[Any, ...]:
+        return (given,) if isinstance(given, str | Claim) else tuple(given)
+
+    namespace = getattr(function, "__globals__", {})
+    new = Claim(id, statement, listed(hypotheses), listed(uses), listed(left), namespace)
+    namespace.setdefault(REGISTER, []).append(new)
     return new

@@ -7,10 +7,9 @@ from random import Random
 from typing import Any
 
 from exactqsv.errors import brief
-from exactqsv.fields.rational import RationalField
-from exactqsv.proofs.prover.ledger import SLACK
+from exactqsv.fields.selection import field
 from exactqsv.proofs.prover.outcomes import ClaimError, Mismatch
-from exactqsv.proofs.prover.runs import Run, Task
+from exactqsv.proofs.prover.runs import REPLAYED_STEPS, Run, Task
 
 _PLAINEST = (0, 1, -1, 2, 3)
 _MOST_SHRUNK = 80  # With more symbols than this, the values stay as they were found.
@@ -55,14 +54,17 @@ def search(task: Task, degenerate: bool = False) -> Counterexample | None:
             if simpler := _failing(task, trial, lambda: 1):
                 run, values = simpler, trial
                 break
-    return described(task, run)
+    return described(run)
 
 
-def described(task: Task, run: Run) -> Counterexample:
-    ledger, mismatch = run.ledger, run.stop
+def described(run: Run) -> Counterexample:
+    task, ledger, mismatch = run.task, run.ledger, run.stop
     assert isinstance(mismatch, Mismatch)
-    symbols = {name: value for name, value in ledger.K.symbols.items() if not name.startswith(SLACK)}
+    symbols = {
+        text: s for text, s in ledger.K.symbols.items() if not s.name.conjugated and not s.conventional
+    }
     values: dict[str, Any] = ledger.indices | (ledger.shown or dict(sorted(symbols.items(), key=_natural)))
+    values |= ledger.model.shown()
     case = ", ".join([f"n = {task.n}"] * bool(task.n) + list(map(str, task.case)))
     texts = {name: str(value) for name, value in values.items()}
     size = task.n or max(ledger.size, 1)
@@ -77,7 +79,9 @@ def _natural(item: tuple[str, Any]) -> tuple[str, int, str]:
 def _failing(task: Task, values: dict[str, int], draw: Callable[[], int]) -> Run | None:
     """Run with these values, adding any that are missing."""
     try:
-        run = task.run(RationalField(), lambda name: values.setdefault(name, draw()), concrete=True)
+        run = task.run(
+            field("rational"), lambda name: values.setdefault(str(name), draw()), steps=max(REPLAYED_STEPS)
+        )
     except ClaimError:  # The library refuses some plain values, such as a zero node.
         return None
     return run if isinstance(run.stop, Mismatch) else None

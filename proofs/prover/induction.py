@@ -1,136 +1,226 @@
 """Induction over a recurrence, from its start, its step and an invariant.
 
-The step is not trusted to anybody's algebra. It runs once at a symbolic index, on a state of fresh
-symbols. Each equation of the invariant has a defect, its left side less its right. We then look for
-
-    defects after the step = C · defects before it,
-
-with a C that is free of the state, and verify that identity. So where the defects were zero, they
-stay zero. C may divide only by what the claim itself divides by, or assumes to be nonzero.
-
-On blocks, the invariant before the step is a set of rewriting rules instead.
+The step is not trusted to anybody's algebra. It runs at a symbolic index, on a state of fresh symbols,
+and `steps` derives the rest. That one run stands for all of them only if the step depends on nothing but
+the index and the state, which is checked here.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import nullcontext
 from itertools import count
-from random import Random
 from typing import Any
 
 import numpy as np
 
 from exactqsv.errors import brief
-from exactqsv.fields.contract import Array
-from exactqsv.proofs.prover.ledger import Ledger, paired
-from exactqsv.proofs.prover.outcomes import ClaimError, Unproved
-from exactqsv.proofs.prover.values.blocks import Block, letter
+from exactqsv.proofs.prover.inspection import Snapshot
+from exactqsv.proofs.prover.ledger import Ledger
+from exactqsv.proofs.prover.outcomes import ClaimError, OpenComparisonError
+from exactqsv.proofs.prover.record import InductionRecord, Sides, Value
+from exactqsv.proofs.prover.steps import Step
+from exactqsv.proofs.prover.values.arithmetic import Number
+from exactqsv.proofs.prover.values.blocks import Block
 from exactqsv.proofs.prover.values.indices import Index
-from exactqsv.proofs.prover.values.linear import row_reduced
+from exactqsv.proofs.prover.values.terms import Affine, Name, Variable
+from exactqsv.scalars.gaussian import parts
 
-Equation = tuple[Any, Any]
+_SPECIAL_STEPS = 3  # how many first steps may differ from the rest; a rehearsal takes as many
+_PROBED_DIVISIONS = 100
+# A walk on numbers ends early where its state outgrows these.
+_MOST_BITS, _MOST_WORDS, _LONGEST_WORD = 20_000, 40, 16
+
+Entries = list[tuple[str, Sides]]
 
 
-@dataclass(frozen=True)
 class Induction:
-    ledger: Ledger
-    start: Any
-    step: Callable[[Any, Any], Any]
-    invariant: Callable[[Any, Any], Any]
-    law: Callable[[Any, Any, Any], Any] | None
-    direction: int
+    def __init__(
+        self,
+        ledger: Ledger,
+        start: Any,
+        step: Callable[[Any, Any], Any],
+        invariant: Callable[[Any, Any], Any],
+        law: Callable[[Any, Any, Any], Any] | None,
+        first: Affine,
+        last: Affine | None,
+        direction: int,
+    ) -> None:
+        self.ledger, self.K = ledger, ledger.K
+        self.template, self.step, self.invariant, self.law = start, step, invariant, law
+        self.first, self.last, self.direction = first, last, direction
+        self.start = [self._value(leaf) for leaf in _leaves(start)]
+        self.length = None if last is None else (last - first) * direction
+        self._snapshot = Snapshot(ledger.home, step, invariant, law) if ledger.home else None
 
-    def walk(self, first: Index, steps: int) -> None:
-        """Check the base case, and then the first few steps as the recurrence really takes them."""
-        k, state = first, self.filled(_leaves(self.start))
-        equations = _equations(self.invariant(k, state))
-        if not any(np.size(left) for left, _ in equations):
+    def run(self) -> bool:
+        """Return whether there was anything to check."""
+        ledger = self.ledger
+        if self.length is not None and (self.length * -1 - 1).never_negative():
+            return False
+        steps = ledger.steps or (0 if ledger.symbolic else _SPECIAL_STEPS)
+        if self.length is not None and not self.length.coefficients:
+            steps = min(steps, self.length.constant)
+        self.K.may_branch &= bool(ledger.steps)
+        self._walk(steps, watched=False)  # The generic step has the same divisors.
+        if not ledger.steps:
+            record = self._generic_step()
+            ledger.parts.append(record)
+            ledger.compared += sum(left is not right for left, right in record.kept + record.law)
+            if ledger.symbolic:
+                Step(ledger, record).prove()
+                ledger.divides_by_state |= self._divides_by_state()
+        return True
+
+    def _walk(self, steps: int, watched: bool) -> list[list[Value]]:
+        """Check the base case, and then steps as the recurrence really takes them. Return the states."""
+        k, states = self.first, [self.start]
+        equations = self._entries(self.invariant, k, self.start)
+        if not equations:
             raise ClaimError("the invariant of an induction has no equation, so it checks nothing")
-        for taken in range(steps + 1):
-            if taken:
-                k += self.direction
-                with self.ledger.K.unwatched():  # The generic step has the same divisors.
-                    state, equations = self.advanced(k, state)
-            for number, (left, right) in enumerate(equations, 1):
-                self.ledger.reach(k)
-                self.ledger.equal(left, right, f"equation {number} of the induction at k = {k}")
+        self.ledger.reach(k)
+        self.ledger.equal(equations, f"the induction at k = {k}")
+        while len(states) <= steps and (watched or not any(map(_outgrown, states[-1]))):
+            k += self.direction
+            self.ledger.reach(k)
+            with nullcontext() if watched else self.K.unwatched():
+                after, kept, law = self._advanced(k, states[-1])
+            self.ledger.equal(kept + law, f"the induction at k = {k}")
+            states.append(after)
+        return states
 
-    def prove_step(self, k: Index) -> None:
-        K, leaves = self.ledger.K, _leaves(self.start)
-        self.ledger.inductions += 1
-        names = [f"state[{self.ledger.inductions}; {i + 1}]" for i in range(len(leaves))]
-        generic = [
-            letter(K, s) if isinstance(a, Block) else K.symbol(s) for s, a in zip(names, leaves, strict=True)
-        ]
-        if any(isinstance(a, Block) for a in leaves):
-            state = self.filled(generic)
-            with self.ledger.assuming(_equations(self.invariant(k - self.direction, state))):
-                for left, right in self.advanced(k, state)[1]:
-                    self.ledger.equal(left, right, "the induction step")
-            return
-        before, after = self.defects(k, generic)
-        for states in _trial_states(len(leaves), len(before)):
-            C = self.multipliers(k, states, len(before), len(after))
-            if all(map(K.vanishes, after - before @ C)):
-                self.ledger.may_divide_by(C)
-                return
-        raise Unproved(
-            "the invariant after the step is no linear combination of the invariant before it; "
-            "it may need another equation"
+    def _generic_step(self) -> InductionRecord:
+        ledger, K = self.ledger, self.K
+        variable = ledger.variable("k", None)
+        stem = ledger.stem(variable, "state")
+        ledger.states.add(stem)
+        state: list[Value] = []
+        for i, a in enumerate(self.start):
+            name = Name(stem, position=(i,))
+            if isinstance(a, Block):
+                state.append(ledger.letters.letter(name))
+            else:  # It is no Symbol, so that `assume` cannot give it a value.
+                state.append(Number(K, K.symbol(name).value, K.symbol(name).term))
+        k = Affine.of(variable)
+        for peeled in count():
+            self._bound(variable, self.first + self.direction * (peeled + 1))
+            try:
+                invariant = self._entries(self.invariant, k - self.direction, state)
+                after, kept, law = self._advanced(k, state)
+                break
+            except OpenComparisonError:  # Check one more step by itself, and try again from the next.
+                if peeled == _SPECIAL_STEPS:
+                    raise
+                K.failure = None
+        self._limit(k)
+        if not ledger.symbolic and ledger.involves_state(*K.divisors):
+            self._probe_divisions(k, state)
+        states = self._walk(peeled, watched=True) if peeled else [self.start]
+        return InductionRecord(
+            k=variable,
+            first=self.first,
+            last=self.last,
+            direction=self.direction,
+            peeled=peeled,
+            states=states,
+            state=state,
+            after=after,
+            invariant=[sides for _, sides in invariant],
+            kept=[sides for _, sides in kept],
+            law=[sides for _, sides in law],
         )
 
-    def multipliers(self, k: Index, states: Iterable[list[int]], known: int, wanted: int) -> Array:
-        """Guess C from the defects at some whole-number states. It prefers the earlier equations."""
-        K, rows = self.ledger.K, []
-        C = K.zeros((known, wanted))
-        with K.unwatched():
-            for state in states:
-                try:
-                    rows.append(np.concatenate(self.defects(k, state)))
-                except ZeroDivisionError:
-                    continue
-            if rows:
-                reduced, pivots = row_reduced(K, np.stack(rows), known)
-                C[pivots] = reduced[: len(pivots), known:]
-        return C
+    def _bound(self, variable: Variable, nearest: Affine) -> None:
+        variable.least, variable.most = (nearest, None) if self.direction > 0 else (None, nearest)
 
-    def defects(self, k: Index, leaves: list[Any]) -> tuple[Array, Array]:
-        def of(equations: list[Equation]) -> Array:
-            K = self.ledger.K
-            return K.array([K.element(a) - b for left, right in equations for _, a, b in paired(left, right)])
+    def _limit(self, k: Affine) -> None:
+        """Let a divisor be zero beyond `last`. If the range is a fixed one, that will cost the scope."""
+        if self.last is None:
+            return
+        limit = (self.last - k) * self.direction
+        if self.first.coefficients or self.last.coefficients:
+            self.ledger.hypotheses.limits.append(limit)
+        else:
+            self.ledger.hypotheses.ends.append((limit, max(self.first.constant, self.last.constant)))
 
-        state = self.filled(leaves)
-        return of(_equations(self.invariant(k - self.direction, state))), of(self.advanced(k, state)[1])
+    def _divides_by_state(self) -> bool:
+        hypotheses = self.ledger.hypotheses
+        return self.ledger.involves_state(*self.K.divisors, *(h.value for h in hypotheses.nonzero))
 
-    def advanced(self, k: Index, state: Any) -> tuple[Any, list[Equation]]:
-        """Return the state at k, and all that must hold of it. The step gets a copy, which it may change."""
-        after = self.step(k, self.filled(_leaves(state)))
-        if _layout(after) != _layout(self.start):
+    def _probe_divisions(self, k: Affine, state: list[Value]) -> None:
+        """To catch a division by zero is to branch on the state. So make each fail in turn, and see."""
+        K = self.K
+        for position in range(1, _PROBED_DIVISIONS):
+            K.failing_division = K.divisions + position
+            try:
+                self._advanced(k, state)
+            except ZeroDivisionError:
+                continue
+            if K.divisions < K.failing_division:
+                break
+            K.refuse("a step cannot branch on the state by catching ZeroDivisionError; remove the `except`")
+        K.failing_division = 0
+
+    def _advanced(self, k: Affine, state: list[Value]) -> tuple[list[Value], Entries, Entries]:
+        """Return the state at k, and the invariant and the law that must hold of it."""
+        returned = self._call(self.step, k, state)
+        if _layout(returned) != _layout(self.template):
             raise ClaimError(
-                f"the step of an induction returned {brief(after)}, which is not laid out like its start"
+                f"the step of an induction returned {brief(returned)}, which is not laid out like its start"
             )
-        after = self.filled(_leaves(after))
-        equations = _equations(self.invariant(k, after))
-        return after, equations + (_equations(self.law(k, state, after)) if self.law else [])
+        after = list(map(self._value, _leaves(returned)))
+        for i, start in enumerate(self.start):
+            if isinstance(start, Block):
+                after[i] = self.ledger.letters.block(after[i])
+            elif isinstance(after[i], Block):  # The generic state would commute with everything.
+                raise ClaimError(
+                    "a part of the state starts as a number and becomes a block; start it as A**0 or 0*A"
+                )
+        law = self._entries(self.law, k, state, after) if self.law else []
+        return after, self._entries(self.invariant, k, after), law
 
-    def filled(self, leaves: list[Any]) -> Any:
-        """Return a state that is laid out like the start."""
-        K = self.ledger.K
-        return _rebuilt(self.start, (a if isinstance(a, Block) else K.element(a) for a in leaves))
+    def _entries(self, function: Callable[..., Any], k: Affine, *states: list[Value]) -> Entries:
+        """Return what the invariant or the law asks for, entry by entry."""
+        equations = self._call(lambda *arguments: _equations(function(*arguments)), k, *states)
+        label = "law" if len(states) == 2 else "equation"
+        return [
+            (", ".join(filter(None, (f"{label} {number}", at))), sides)
+            for number, (left, right) in enumerate(equations, 1)
+            for at, sides in self.ledger.paired(left, right)
+        ]
+
+    def _call(self, function: Callable[..., Any], k: Affine, *states: list[Value]) -> Any:
+        """Call the claim's own code, on copies of the states that it may change."""
+        K, copies = self.K, (_rebuilt(self.template, iter(state)) for state in states)
+        self.ledger.in_step = True
+        try:
+            result = function(Index(K, k), *copies)
+        finally:
+            self.ledger.in_step = False
+        if K.failure:
+            raise K.failure
+        if self._snapshot and self._snapshot.changed():
+            raise ClaimError(
+                "the step or the invariant changes something outside the induction's state, so one step "
+                "cannot stand for all; carry that in the state"
+            )
+        return result
+
+    def _value(self, leaf: Any) -> Value:
+        value: Value = leaf if isinstance(leaf, Block) else self.K.element(leaf)
+        return value
 
 
-def _trial_states(size: int, equations: int) -> Iterator[list[list[int]]]:
-    """Zero and the unit vectors settle an invariant that is linear in the state. Others need more."""
-    states = [[int(i == j) for i in range(size)] for j in range(-1, size)]
-    yield states
-    random = Random(0)
-    yield states + [[random.randint(1, 99) for _ in range(size)] for _ in range(equations + 2)]
+def _outgrown(a: Value) -> bool:
+    if isinstance(a, Block):
+        too_long = any(len(word) > _LONGEST_WORD for word in a.words) or len(a.words) > _MOST_WORDS
+        return too_long or any(map(_outgrown, a.words.values()))
+    return a.K.base.machine_form == "rationals" and max(q.height_bits() for q in parts(a.value)) > _MOST_BITS
 
 
-def _equations(given: Any) -> list[Equation]:
-    """Read one pair (left, right), or any number of them."""
+def _equations(given: Any) -> list[tuple[Any, Any]]:
+    """Read a tuple of two as (left, right), whatever is in it; and anything else as several such pairs."""
+    if isinstance(given, tuple) and len(given) == 2:
+        return [given]
     items = list(given) if isinstance(given, Iterable) and not isinstance(given, np.ndarray) else [given]
-    if isinstance(given, tuple) and not any(isinstance(item, tuple) for item in items):
-        items = [given]
     if not all(isinstance(item, tuple) and len(item) == 2 for item in items):
         raise ClaimError("an invariant returns a pair (left, right), or a list of pairs; do not write ==")
     return items
@@ -143,8 +233,9 @@ def _leaves(state: Any) -> list[Any]:
 
 
 def _rebuilt(template: Any, leaves: Iterator[Any]) -> Any:
+    """Return a state that is laid out like the template."""
     if isinstance(template, np.ndarray):
-        return np.fromiter(leaves, object, template.size).reshape(template.shape)
+        return np.fromiter(leaves, object, template.size).reshape(template.shape).view(type(template))
     if not isinstance(template, tuple | list):
         return next(leaves)
     parts = [_rebuilt(part, leaves) for part in template]
@@ -156,4 +247,6 @@ def _layout(state: Any) -> Any:
 
 
 def _nested(state: Any) -> Any:
-    return [_nested(part) for part in state] if isinstance(state, tuple | list | np.ndarray) else state
+    if isinstance(state, np.ndarray):
+        return state.tolist()
+    return [_nested(part) for part in state] if isinstance(state, tuple | list) else state

@@ -1,123 +1,146 @@
-"""What one run of a claim's function has assumed and compared."""
+"""What one run of a claim's function has named and compared."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from exactqsv.errors import brief
-from exactqsv.fields.contract import Array
-from exactqsv.proofs.prover.outcomes import ClaimError, Inadmissible, Mismatch, Unproved
-from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number, Symbol
-from exactqsv.proofs.prover.values.blocks import Block, Rule, as_block, rewritten, rule
-from exactqsv.proofs.prover.values.indices import Index, Variable, as_index
-from exactqsv.proofs.prover.values.polynomials import below, factors
-
-SLACK = "slack of "  # With concrete indices, this symbol is how far an index is above its least value.
+from exactqsv.proofs.prover.hypotheses import Hypotheses
+from exactqsv.proofs.prover.inspection import Site
+from exactqsv.proofs.prover.outcomes import ClaimError, Mismatch, Unproved
+from exactqsv.proofs.prover.record import Identity, InductionRecord, Sides, Value
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number
+from exactqsv.proofs.prover.values.blocks import Block, Equation
+from exactqsv.proofs.prover.values.indices import Index, as_index
+from exactqsv.proofs.prover.values.models import Model
+from exactqsv.proofs.prover.values.rewriting import Rewriter
+from exactqsv.proofs.prover.values.terms import Affine, Name, Variable, nodes
 
 
 class Ledger:
-    """With `concrete`, every index is a whole number, so that a mismatch is a counterexample."""
+    """A run is of one of three kinds.
 
-    def __init__(self, K: Arithmetic, concrete: bool) -> None:
-        self.K, self.concrete = K, concrete
-        self.compared = self.inductions = 0
-        self.general = False  # whether anything stood for every index or every size
-        self.size = 0  # the largest concrete index so far
+    With `steps`, it is concrete: every index is a whole number, an induction takes that many real steps,
+    and a mismatch is a counterexample. If `symbolic`, it decides the claim. Otherwise it is a rehearsal
+    of that on numbers, which finds the symbols and most faults; there `home` names a user's package,
+    whose code is then inspected.
+    """
+
+    def __init__(self, K: Arithmetic, steps: int = 0, symbolic: bool = False, home: str = "") -> None:
+        self.K, self.steps, self.symbolic, self.home = K, steps, symbolic, home
+        self.hypotheses = Hypotheses(K)
+        self.letters = self.hypotheses.letters
+        self.model = Model(self.letters)
         self.indices: dict[str, Index] = {}
+        self.states: set[str] = set()  # the stems of the inductions' generic states
+        self.in_step = False
+        self.divides_by_state = False
+        self.compared = 0
+        self.sites: dict[Site, bool] = {}  # each check that was reached, and whether it had an entry
+        self.size = 0  # the largest concrete index so far
+        self.parts: list[Identity | InductionRecord] = []
         self.shown: dict[str, Any] = {}
         self.notes: list[str] = []
-        self._nonzero: list[tuple[Any, str]] = []
-        self._rules: list[Rule] = []
+        self.unreplayed = False  # whether an identity on blocks was passed over, for want of a model
+        self._stems: dict[Hashable, str] = {}
 
-    def variable(self, name: str, least: Index | None) -> Index:
-        self.general, self.K.may_branch = True, False
-        return Index(self.K, 0, {Variable(name, len(self.indices), least): 1})
+    # Names
+
+    def stem(self, owner: Hashable, wanted: str) -> str:
+        """Return the owner's stem. It has primes if it must, so that no two owners share a symbol."""
+        if owner not in self._stems:
+            while wanted in self._stems.values():
+                wanted += "'"
+            self._stems[owner] = wanted
+        return self._stems[owner]
+
+    def variable(self, name: str, least: Affine | None, most: Affine | None = None) -> Variable:
+        variables = self.hypotheses.variables
+        variables.append(Variable(self.stem(len(variables), name), len(variables), least, most))
+        self.K.may_branch = False
+        return variables[-1]
 
     def index(self, name: str, least: Any) -> Index:
-        if name in self.indices or name in self.K.symbols:
-            raise ClaimError(f"the name {name} is already in use; give the index another")
-        bound = as_index(self.K, least)
-        if self.concrete:
-            index = bound + abs(int(self.K.export(self.K.symbol(SLACK + name)))) % 8
+        form = as_index(self.K, least).form
+        if self.steps:
+            form += abs(int(self.K.draw(Name(f"slack of {name}", real=True)))) % self.steps
         else:
-            index = self.variable(name, bound)
-        self.reach(index)
-        self.indices[name] = index
+            form = Affine.of(self.variable(name, form))
+        self.reach(form)
+        self.indices[name] = Index(self.K, form)
         return self.indices[name]
 
-    def reach(self, index: Index) -> None:
-        if not index.terms:
+    def reach(self, index: Affine) -> None:
+        if not index.coefficients:
             self.size = max(self.size, index.constant)
 
-    def nonzero(self, value: Any, name: str) -> None:
-        self._nonzero.append((value, name))
+    def involves_state(self, *values: Value) -> bool:
+        named = (t for t in nodes(value.term for value in values) if t.op in ("symbol", "letter"))
+        return any(term.args[0].stem in self.states for term in named)
 
-    def admit(self) -> None:
-        """Check the hypotheses that something is nonzero: late, so that `assume` may come first."""
-        for value, name in self._nonzero:
-            if self.K.vanishes(self.K.element(value)):
-                raise Inadmissible(f"{name} must not be zero, but the other hypotheses make it so")
+    @property
+    def general(self) -> bool:
+        """Whether anything that was compared stood for every index, every state or every size."""
+        entries: list[Sides] = []
+        for part in self.parts:
+            entries += part.entries if isinstance(part, Identity) else part.kept + part.law
+        sides = [side for left, right in entries if left is not right for side in (left, right)]
+        for term in nodes(side.term for side in sides):
+            if term.op in ("index", "letter") or (term.op == "symbol" and term.args[0].varies):
+                return True
+        return self.K.index_compared or self.involves_state(*sides)
 
-    def may_divide_by(self, multipliers: Array) -> None:
-        """Refuse an argument that brings in a denominator of its own: that may well vanish at some k."""
-        K = self.K
-        if needed := below(K.base, (c.value for c in multipliers.flat)):
-            assumed = [K.element(value).value for value, _ in self._nonzero]
-            assumed = [a for a in assumed if not K.base.is_zero(a) and factors(K.base, [a]) & needed]
-            K.divisors += assumed
-            if foreign := needed - factors(K.base, K.divisors):
-                raise Unproved(
-                    f"the induction step needs {min(foreign)} to be nonzero; if it is, say so with p.nonzero"
-                )
+    # Comparisons
 
-    def assume(self, left: Any, right: Any) -> None:
-        K = self.K
-        if isinstance(left, Block):
-            self._rules.append(rule(K, self._rules, left, right))
-        elif isinstance(left, Symbol) and not left.used and left is not right:
-            left.fix(K.element(right))
-        elif not K.vanishes(K.element(left) - right):
-            raise Inadmissible(
-                "a hypothesis contradicts what came before it, or comes too late: `assume` gives a value "
-                "to one symbol, once, before anything is computed from it"
-            )
+    def paired(self, left: Any, right: Any) -> Iterator[tuple[str, Sides]]:
+        """Yield the position, counted from 1, and both sides of each entry. A lone 0 matches any shape."""
+        a, b = np.asarray(left, object), np.asarray(right, object)
+        if type(right) is int and right == 0:
+            b = np.zeros(a.shape, object)
+        if a.shape != b.shape:
+            raise ClaimError(f"the sides of an equation have the shapes {a.shape} and {b.shape}")
+        for at in np.ndindex(a.shape):
+            position = f"entry ({', '.join(str(i + 1) for i in at)})" if at else ""
+            yield position, Sides(self.value(a[at]), self.value(b[at]))
 
-    @contextmanager
-    def assuming(self, equations: Iterable[tuple[Any, Any]]) -> Iterator[None]:
-        """Add hypotheses on blocks inside a `with` block."""
-        kept = len(self._rules)
-        for left, right in equations:
-            self.assume(left, right)
-        yield
-        del self._rules[kept:]
+    def value(self, given: Any) -> Value:
+        if given is None or isinstance(given, bool | np.bool_ | str):
+            raise ClaimError(f"a side of an equation is {brief(repr(given))}; give the two sides, without ==")
+        value: Value = self.letters.block(given) if isinstance(given, Block) else self.K.element(given)
+        return value
 
-    def equal(self, left: Any, right: Any, what: str) -> None:
-        K = self.K
-        for at, a, b in paired(left, right):
-            self.compared += not (a is b and isinstance(a, Number))
+    def equal(self, entries: Sequence[tuple[str, Sides]], what: str) -> None:
+        for at, (a, b) in entries:
+            self.compared += a is not b
             where = ", ".join(filter(None, (what, at)))
-            if isinstance(a, Block) or isinstance(b, Block):
-                if rest := rewritten(as_block(K, a) - b, self._rules).terms:
-                    word = "·".join(next(iter(rest))) or "1"
-                    raise Unproved(f"{where or 'a block identity'} leaves a multiple of {word}")
-            elif not K.vanishes(K.element(a) - K.element(b)):
-                self.admit()
-                raise Mismatch(where, K.element(a), K.element(b))
+            if isinstance(a, Number) and isinstance(b, Number):
+                if not self.K.vanishes(a - b):
+                    self.hypotheses.admit()
+                    raise Mismatch(where, a, b)
+            elif self.symbolic:
+                self.derive(self.letters.block(a) - b, where or "a block identity")
+            elif self.steps:
+                self._compare_on_matrices(self.letters.block(a), self.letters.block(b), where)
 
+    def derive(self, difference: Block, where: str, further: Sequence[Equation] = ()) -> None:
+        """Show that a block is zero, from the hypotheses and these further equations."""
+        rewriter, foreign = Rewriter([*self.letters.equations(), *further], difference), None
+        for multipliers in rewriter.derivations():
+            if (foreign := self.hypotheses.license(multipliers)) is None:
+                return
+        if foreign is not None:
+            raise Unproved(f"{where} needs {foreign} to be nonzero; if it is, say so with p.nonzero")
+        words = ", ".join(self.letters.text(word) or "I" for word in rewriter.remainder)
+        raise Unproved(f"{where} leaves multiples of {brief(words, 120)}")
 
-def paired(left: Any, right: Any) -> Iterator[tuple[str, Any, Any]]:
-    """Yield the position, counted from 1, and both sides of each entry. A lone 0 matches any shape."""
-    a, b = np.asarray(left, object), np.asarray(right, object)
-    if isinstance(right, int) and right == 0:
-        b = np.zeros(a.shape, object)
-    if a.shape != b.shape:
-        raise ClaimError(f"the sides of an equation have the shapes {a.shape} and {b.shape}")
-    for at in np.ndindex(a.shape):
-        for side in (a[at], b[at]):
-            if side is None or isinstance(side, bool | np.bool_ | str):
-                raise ClaimError(
-                    f"a side of an equation is {brief(repr(side))}; give the two sides, without =="
-                )
-        yield f"entry ({', '.join(str(i + 1) for i in at)})" if at else "", a[at], b[at]
+    def _compare_on_matrices(self, a: Block, b: Block, where: str) -> None:
+        try:
+            sides = [self.model.value(side) for side in (a, b)] if self.model.satisfy() else None
+        except ZeroDivisionError:
+            sides = None
+        if sides is None:
+            self.unreplayed = True
+        elif not all(map(self.K.vanishes, (sides[0] - sides[1]).flat)):
+            self.hypotheses.admit()
+            raise Mismatch(where, sides[0].tolist(), sides[1].tolist())

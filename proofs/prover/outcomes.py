@@ -7,6 +7,10 @@ class ClaimError(InputError):
     """A claim is ill formed: it checks nothing, its hypotheses contradict each other, or its code fails."""
 
 
+class OpenComparisonError(ClaimError):
+    """The bounds on the indices do not settle a comparison."""
+
+
 class Stop(BaseException):
     """A signal to the runner. It is no Exception, so that a claim's own `except Exception` lets it by."""
 
@@ -24,3 +28,7 @@ class Unproved(Stop):
 
 class Inadmissible(Stop):
     """The values of this run break a hypothesis."""
+
+
+class Conjugated(Stop):
+    """The function takes a conjugate, so the run must start again with one for each symbol."""

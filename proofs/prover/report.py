@@ -6,11 +6,17 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from textwrap import TextWrapper
 
-from exactqsv.proofs.prover.verdicts import Verdict
+from exactqsv.proofs.prover.verdicts import Verdict, is_fact
 
 FORMAT_VERSION = 1
 
-_LABEL = 18
+_ERRATA = {
+    "error": "an error that changes a result",
+    "misprint": "a misprint, which changes no result",
+    "convention": "a convention that the text leaves open",
+}
+_REMARK = ", with a step left to the reader"
+_LABEL = 20
 _WRAPPER = TextWrapper(
     110, " " * (_LABEL + 2), " " * (_LABEL + 4), break_long_words=False, break_on_hyphens=False
 )
@@ -25,7 +31,7 @@ def as_text(verdicts: list[Verdict], detailed: bool) -> str:
     if detailed:
         return "\n\n".join(map(_details, verdicts))
     width = max(len(verdict.id) for verdict in verdicts)
-    table = "\n".join(f"{v.id:{width}}  {v.verdict:9}  {v.scope}" for v in verdicts)
+    table = "\n".join(f"{v.id:{width}}  {v.verdict:9}  {v.scope}{_REMARK * bool(v.left)}" for v in verdicts)
     failures = (_details(verdict) for verdict in verdicts if not verdict.passed)
     counts = ", ".join(f"{count} {name}" for name, count in Counter(v.verdict for v in verdicts).items())
     summary = f"{len(verdicts)} claim{'s' * (len(verdicts) > 1)}: {counts.replace('holds', 'holding')}."
@@ -35,13 +41,17 @@ def as_text(verdicts: list[Verdict], detailed: bool) -> str:
 def _details(v: Verdict) -> str:
     chance = v.failure_probability
     rows: dict[str, Sequence[object]] = {
+        "Erratum": [_ERRATA.get(v.erratum or "")],
         "As printed": [v.printed],
         "Counterexample": [v.counterexample] * bool(v.printed),
         "Correction": [v.correction],
         "Statement": [v.statement],
         "Hypotheses": ["; ".join(v.hypotheses)],
         "Refuted by": [v.counterexample] * (not v.printed),
-        "Uses": ["; ".join(v.uses)],
+        "Assumed": ["; ".join(v.assumed)],
+        "Uses": ["; ".join(used for used in v.uses if not is_fact(used))],
+        "Taken on trust": [used for used in v.uses if is_fact(used)],
+        "Left to the reader": v.left,
         "Checked": v.checks,
         "Taken as nonzero": [", ".join(v.denominators)],
         "Sampling": [

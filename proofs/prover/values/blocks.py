@@ -1,92 +1,151 @@
-"""Matrices of every size, as letters that do not commute.
+"""Matrices of every size, as letters that do not commute. A number stands for that multiple of I."""
 
-A hypothesis rewrites one word. An identity is proved when the hypotheses rewrite the difference of
-its sides to zero; it then holds for all matrices that satisfy them. A number stands for that
-multiple of the identity.
-"""
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
-from collections.abc import Iterable
-from typing import Any
+import numpy as np
 
-from exactqsv.proofs.prover.outcomes import ClaimError, Unproved
-from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Generic, Number, refusing
+from exactqsv.proofs.prover.values.terms import Name, Term
 
-Word = tuple[str, ...]
-Rule = tuple[Word, "Block"]
-
-_PATIENCE = 10_000  # rewritings
+Word = tuple[int, ...]  # a product of letters. Letter 2i + 1 is the transpose of letter 2i.
 
 
-class Block:
+class Equation(NamedTuple):
+    left: "Block"
+    right: "Block"
+
+
+class Letters:
+    """The letters of one run, and what is assumed of them."""
+
+    def __init__(self, K: Arithmetic) -> None:
+        self.K = K
+        self.names: list[str] = []  # of the letters 0, 2, 4, …
+        self.hypotheses: list[Equation] = []
+        self.inverted: dict[int, Block] = {}  # each letter that is an inverse, and what it is the inverse of
+        self._blocks: dict[object, Block] = {}
+
+    def letter(self, name: Name) -> "Block":
+        if name not in self._blocks:
+            self._blocks[name] = self._new(str(name), Term("letter", (name,)))
+        return self._blocks[name]
+
+    def inverse(self, block: "Block") -> "Block":
+        """Return a letter for the inverse, whose existence becomes a hypothesis."""
+        if not any(block.words):  # It is a number.
+            return self.block(1 / block.words.get((), self.K.zero))
+        for letter, known in self.inverted.items():
+            if not (known - block).words:
+                return self._blocks[letter]
+        letter, text = 2 * len(self.names), str(block)
+        self.inverted[letter] = block
+        name = f"{text}⁻¹" if text in self.names else f"({text})⁻¹"
+        self._blocks[letter] = self._new(name, Term("inv", (block.term,)))
+        return self._blocks[letter]
+
+    def equations(self) -> list[Equation]:
+        """Return the hypotheses, and the two that define each inverse."""
+        one, equations = self.block(1), list(self.hypotheses)
+        for letter, block in self.inverted.items():
+            inverse = self._blocks[letter]
+            equations += [Equation(block @ inverse, one), Equation(inverse @ block, one)]
+        return equations
+
+    def block(self, value: Any) -> "Block":
+        if isinstance(value, Block):
+            self.K.require_own(value)
+            return value
+        number = self.K.element(value)
+        return Block(self, [((), number)], number.term)
+
+    def text(self, word: Word) -> str:
+        return "·".join(self.names[letter // 2] + "ᵀ" * (letter % 2) for letter in word)
+
+    def _new(self, name: str, term: Term) -> "Block":
+        self.names.append(name)
+        return Block(self, [((2 * len(self.names) - 2,), self.K.one)], term)
+
+
+class Block(Generic):
     """A sum of words with numbers for coefficients. `@` multiplies blocks, and `*` scales one."""
 
-    def __init__(self, K: Arithmetic, terms: Iterable[tuple[Word, Number]]) -> None:
+    __eq__ = __bool__ = refusing("a claim cannot branch on a block; give both sides to p.equal")
+    __hash__ = Generic.__hash__
+    __getitem__ = refusing("a block has no size, and so no entries; for entries, use p.array")
+    __iter__ = None
+    conjugate = conj = refusing("a block has no conjugate; give that a letter of its own")
+
+    def __init__(self, letters: Letters, words: Iterable[tuple[Word, Number]], term: Term) -> None:
         total: dict[Word, Number] = {}
-        for word, c in terms:
+        for word, c in words:
             total[word] = total[word] + c if word in total else c
-        self.K, self.terms = K, {word: c for word, c in total.items() if not K.vanishes(c)}
+        self.letters, self.K, self.term = letters, letters.K, term
+        self.words = {word: c for word, c in total.items() if not self.K.vanishes(c)}
 
-    def __add__(self, other: object) -> "Block":
-        return Block(self.K, [*self.terms.items(), *as_block(self.K, other).terms.items()])
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return NotImplemented
+        b = self.letters.block(other)
+        return Block(self.letters, [*self.words.items(), *b.words.items()], Term("+", (self.term, b.term)))
 
-    def __mul__(self, factor: object) -> "Block":
-        return Block(self.K, ((word, c * self.K.element(factor)) for word, c in self.terms.items()))
+    def __mul__(self, factor: Any) -> Any:
+        if isinstance(factor, np.ndarray):
+            return NotImplemented
+        a = self.K.element(factor)
+        return self.mapped(lambda c: c * a, Term("*", (a.term, self.term)))
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __matmul__(self, other: "Block") -> "Block":
-        return Block(self.K, ((u + v, a * b) for u, a in self.terms.items() for v, b in other.terms.items()))
+    def __matmul__(self, other: Any) -> "Block":
+        b = self.letters.block(other)
+        words = ((u + v, c * d) for u, c in self.words.items() for v, d in b.words.items())
+        return Block(self.letters, words, Term("@", (self.term, b.term)))
 
-    def __truediv__(self, divisor: Number) -> "Block":
-        return self.__mul__(self.K.one / divisor)
+    def __rmatmul__(self, other: Any) -> "Block":
+        return self.letters.block(other) @ self
+
+    def __truediv__(self, divisor: Any) -> Any:
+        return self * (self.K.one / self.K.element(divisor))
+
+    __rtruediv__ = refusing("to divide by a block, multiply by its .inverse()")
 
     def __neg__(self) -> "Block":
-        return self * -1
+        return self.mapped(lambda c: -c, Term("neg", (self.term,)))
 
-    def __sub__(self, other: Any) -> "Block":
+    def __sub__(self, other: Any) -> Any:
         return self.__add__(-other)
 
-    def __rsub__(self, other: Any) -> "Block":
+    def __rsub__(self, other: Any) -> Any:
         return (-self).__add__(other)
 
+    def __pow__(self, exponent: Any) -> "Block":
+        count = self.K.whole(exponent)
+        base, power = self if count >= 0 else self.inverse(), self.letters.block(1)
+        for _ in range(abs(count)):
+            power = power @ base
+        return power
 
-def letter(K: Arithmetic, name: str) -> Block:
-    return Block(K, [((name,), K.one)])
+    @property
+    def T(self) -> "Block":
+        """The transpose."""
+        words = ((transposed(word), c) for word, c in self.words.items())
+        return Block(self.letters, words, Term("T", (self.term,)))
+
+    def inverse(self) -> "Block":
+        """Return the inverse. That there is one becomes a hypothesis of the claim."""
+        return self.letters.inverse(self)
+
+    def mapped(self, change: Callable[[Number], Number], term: Term) -> "Block":
+        return Block(self.letters, ((word, change(c)) for word, c in self.words.items()), term)
+
+    def __repr__(self) -> str:
+        parts = []
+        for word, c in self.words.items():
+            factor, letters = f"({c})" if " " in str(c) else str(c), self.letters.text(word)
+            parts.append({"1": "", "-1": "-"}.get(factor, f"{factor}·") + letters if word else factor)
+        return " + ".join(parts).replace("+ -", "- ") or "0"
 
 
-def as_block(K: Arithmetic, value: Any) -> Block:
-    return value if isinstance(value, Block) else Block(K, [((), K.element(value))])
-
-
-def rule(K: Arithmetic, rules: list[Rule], left: Block, right: Any) -> Rule:
-    """Return the hypothesis left = right as a rule, to follow `rules`."""
-    if len(left.terms) != 1:
-        raise ClaimError("the left side of a hypothesis on blocks must be one product")
-    [(word, c)] = left.terms.items()
-    new = word, as_block(K, right) / c
-    for older, replacement in rules:  # Rewrite each hypothesis by the other, and look for 1 = 0.
-        differences = (left - right, (older, replacement)), (Block(K, [(older, K.one)]) - replacement, new)
-        if any(set(rewritten(difference, [other]).terms) == {()} for difference, other in differences):
-            raise ClaimError(
-                f"the hypotheses on {'·'.join(older)} and {'·'.join(word)} contradict each other"
-            )
-    return new
-
-
-def rewritten(block: Block, rules: list[Rule]) -> Block:
-    """Apply the rules, the earliest first, until none applies."""
-    pending = list(block.terms.items())
-    done: list[tuple[Word, Number]] = []
-    for _ in range(_PATIENCE):
-        if not pending:
-            return Block(block.K, done)
-        word, c = pending.pop()
-        places = (
-            (i, old, new) for old, new in rules for i in range(len(word)) if word[i : i + len(old)] == old
-        )
-        if place := next(places, None):
-            i, old, new = place
-            pending += [(word[:i] + middle + word[i + len(old) :], c * a) for middle, a in new.terms.items()]
-        else:
-            done.append((word, c))
-    raise Unproved("the hypotheses on blocks rewrite one another without end")
+def transposed(word: Word) -> Word:
+    return tuple(letter ^ 1 for letter in reversed(word))

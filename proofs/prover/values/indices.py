@@ -5,52 +5,50 @@ where two of the indices coincide, so it holds for every value of the indices.
 """
 
 import numbers
-import operator
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
-from exactqsv.proofs.prover.outcomes import ClaimError
-from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number
+from exactqsv.errors import brief
+from exactqsv.proofs.prover.outcomes import OpenComparisonError
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Generic, Number, Symbol, refusing
+from exactqsv.proofs.prover.values.terms import Affine, Name, Term
 
 
-@dataclass(frozen=True, eq=False)
-class Variable:
-    name: str
-    age: int  # The lower bound of a variable refers to older ones only.
-    least: "Index | None"
+class Index(Generic):
+    """An integer that may be symbolic. In a product or a quotient it becomes a Number.
 
-
-class Index:
-    """An integer combination of variables. In a product or a quotient it becomes a Number.
-
-    It never guesses: a comparison that the variables' lower bounds do not settle is an error.
+    It never guesses: a comparison that the variables' bounds do not settle is an error.
     """
 
-    def __init__(self, K: Arithmetic, constant: int, terms: dict[Variable, int] | None = None) -> None:
-        self.K, self.constant = K, constant
-        self.terms = {variable: c for variable, c in (terms or {}).items() if c}
+    __hash__ = Generic.__hash__
+
+    def __init__(self, K: Arithmetic, form: Affine) -> None:
+        self.K, self.form = K, form
 
     def number(self) -> Number:
-        total: Number = self.K.element(self.constant)
-        for variable, c in self.terms.items():
-            total += self.K.symbol(variable.name) * c
+        total: Number = self.K.element(self.form.constant)
+        for variable, c in self.form.coefficients:
+            symbol = self.K.symbol(Name(variable.name, real=True))
+            symbol.term = Term("index", (variable,))
+            total += symbol * c
         return total
 
     def __add__(self, other: Any) -> Any:
-        if isinstance(other, numbers.Integral):
-            return Index(self.K, self.constant + int(other), self.terms)
-        if not isinstance(other, Index):
-            return self.number() + other
-        terms = {v: self.terms.get(v, 0) + other.terms.get(v, 0) for v in self.terms | other.terms}
-        return Index(self.K, self.constant + other.constant, terms)
+        if isinstance(other, Index | numbers.Integral):
+            return Index(self.K, self.form + as_index(self.K, other).form)
+        return self.number() + other
 
     def __mul__(self, other: Any) -> Any:
-        if not isinstance(other, numbers.Integral):
-            return self.number() * other
-        return Index(self.K, self.constant * int(other), {v: c * int(other) for v, c in self.terms.items()})
+        if isinstance(other, numbers.Integral):
+            return Index(self.K, self.form * int(other))
+        return self.number() * other
 
     __radd__, __rmul__ = __add__, __mul__
+
+    def __pos__(self) -> "Index":
+        return self
+
+    conjugate = conj = __pos__
 
     def __neg__(self) -> Any:
         return self * -1
@@ -71,28 +69,37 @@ class Index:
         return self.number() ** exponent
 
     def __rpow__(self, base: Any) -> Any:
-        return self.K.element(base) ** self
+        count = self.__index__()
+        return self.K.element(base) ** count
 
     def __index__(self) -> int:
-        if self.terms:
-            raise ClaimError(
+        if self.form.coefficients:
+            self.K.refuse(
                 f"{self} stands for every index, so it cannot count a loop, be an exponent or index a list; "
                 "carry that quantity in the induction's state"
             )
-        return self.constant
+        return self.form.constant
+
+    __int__ = __index__
+
+    def _holds(self, other: Any, yes: Callable[[Affine], bool], no: Callable[[Affine], bool]) -> bool:
+        """Decide a comparison by whichever of the two tests the difference of its sides passes."""
+        difference = self.form - as_index(self.K, other).form
+        self.K.index_compared |= bool(self.form.coefficients or difference.coefficients)
+        if not (yes(difference) or no(difference)):
+            remedy = "start the induction later, and check the first cases by themselves"
+            self.K.fail(
+                OpenComparisonError(
+                    f"{self} stands for every index, so it cannot be compared with {other}; {remedy}"
+                )
+            )
+        return yes(difference)
 
     def __ge__(self, other: Any) -> bool:
-        if _never_negative(self - other):
-            return True
-        if _never_negative(other - self - 1):
-            return False
-        raise ClaimError(
-            f"{self} stands for every index, so it cannot be compared with {other}; "
-            "start the induction later, and check the first cases by themselves"
-        )
+        return self._holds(other, Affine.never_negative, _negative)
 
     def __gt__(self, other: Any) -> bool:
-        return self.__ge__(other + 1)
+        return self._holds(other, _positive, lambda d: _negative(d - 1))
 
     def __lt__(self, other: Any) -> bool:
         return not self.__ge__(other)
@@ -100,45 +107,46 @@ class Index:
     def __le__(self, other: Any) -> bool:
         return not self.__gt__(other)
 
-    def __eq__(self, other: Any) -> bool:
+    def __eq__(self, other: Any) -> Any:
         if not isinstance(other, Index | numbers.Integral):
-            return bool(self.number() == other)
-        return not _never_negative(self - other - 1) and self >= other and self <= other
+            return self.number() == other
+        return self._holds(other, lambda d: d == Affine(0), lambda d: _positive(d) or _negative(d))
 
     def __bool__(self) -> bool:
-        return self != 0
+        return bool(self != 0)
 
     def __repr__(self) -> str:
-        ordered = sorted(self.terms.items(), key=lambda term: (term[1] < 0, term[0].age))
-        text = "".join(f"{'-' if c < 0 else '+'}{abs(c) if abs(c) > 1 else ''}{v.name}" for v, c in ordered)
-        return (text + (f"{self.constant:+}" if self.constant or not text else "")).removeprefix("+")
+        return str(self.form)
 
 
-def _never_negative(index: Index) -> bool:
-    """Return whether the lower bounds show that index ≥ 0."""
-    while index.terms:
-        variable = max(index.terms, key=lambda v: v.age)
-        c = index.terms[variable]
-        if c < 0 or variable.least is None:
-            return False
-        index += (variable.least - Index(index.K, 0, {variable: 1})) * c
-    return index.constant >= 0
+def _positive(form: Affine) -> bool:
+    return (form - 1).never_negative()
+
+
+def _negative(form: Affine) -> bool:
+    return _positive(form * -1)
 
 
 def as_index(K: Arithmetic, i: Any) -> Index:
-    return i if isinstance(i, Index) else Index(K, operator.index(i))
+    if isinstance(i, Index):
+        K.require_own(i)
+        return i
+    if not isinstance(i, numbers.Integral):
+        K.refuse(f"an index is a whole number or a sum such as n - 2*k + 1, not {brief(repr(i))}")
+    return Index(K, Affine(int(i)))
 
 
 class Indexed:
     """A sequence given by a formula. It stands in for a coefficient array of the library's recurrences."""
 
     __iter__ = None  # It has no end.
+    __eq__ = __bool__ = __contains__ = refusing("a sequence has no end; take an entry of it, as in a[k]")
 
-    def __init__(self, K: Arithmetic, formula: Callable[[Index], Any]) -> None:
-        self.K, self._formula = K, formula
+    def __init__(self, K: Arithmetic, formula: Callable[..., Any]) -> None:
+        self.K, self.formula = K, formula
 
-    def __getitem__(self, i: Any) -> Any:
-        return self._formula(as_index(self.K, i))
+    def __getitem__(self, at: Any) -> Any:
+        return self.formula(*(as_index(self.K, i) for i in (at if isinstance(at, tuple) else [at])))
 
     def __add__(self, other: "Indexed") -> "Indexed":
         return Indexed(self.K, lambda i: self[i] + other[i])
@@ -156,11 +164,9 @@ class Free(Indexed):
     A symbolic index still gets a symbol, which covers that value along with every other.
     """
 
-    def __init__(self, K: Arithmetic, symbols: Callable[[Index], Any]) -> None:
-        self._conventions: dict[str, Number] = {}
-        super().__init__(
-            K, lambda i: self._conventions[str(i)] if str(i) in self._conventions else symbols(i)
-        )
-
     def __setitem__(self, i: int, value: Any) -> None:
-        self._conventions[str(operator.index(i))] = self.K.element(value)
+        entry, number = self[self.K.whole(i)], self.K.element(value)
+        if isinstance(entry, Symbol) and not entry.used and entry is not number:
+            entry.fix(number, conventional=True)
+        elif not self.K.vanishes(self.K.element(entry) - number):
+            self.K.refuse(f"entry {i} of a sequence has been used already; set it first, and only once")

@@ -5,12 +5,17 @@ from typing import Any
 import numpy as np
 
 from exactqsv.fields.contract import Array
-from exactqsv.proofs.prover.values.arithmetic import Arithmetic
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number
 
 
 def row_reduced(K: Arithmetic, A: Array, width: int) -> tuple[Array, list[int]]:
     """Return A with its first `width` columns in reduced echelon form, and the columns that have a pivot."""
-    A = K.array(A)
+    return _eliminated(K, A, width)[:2]
+
+
+def _eliminated(K: Arithmetic, A: Array, width: int) -> tuple[Array, list[int], Number]:
+    """Also return the product of the pivots."""
+    A, product = K.array(A), K.one
     pivots: list[int] = []
     for j in range(width):
         top = len(pivots)
@@ -18,12 +23,13 @@ def row_reduced(K: Arithmetic, A: Array, width: int) -> tuple[Array, list[int]]:
         if at is None:
             continue
         A[[top, at]] = A[[at, top]]
+        product *= A[top, j]
         A[top] = A[top] / A[top, j]
         for i in range(len(A)):
             if i != top and not K.vanishes(A[i, j]):
                 A[i] = A[i] - A[top] * A[i, j]
         pivots.append(j)
-    return A, pivots
+    return A, pivots, product
 
 
 def rank(K: Arithmetic, A: Array) -> int:
@@ -31,10 +37,11 @@ def rank(K: Arithmetic, A: Array) -> int:
 
 
 def inverse(K: Arithmetic, A: Array) -> Array:
+    """Only the determinant is taken as nonzero: the pivots cancel from the result."""
     n = len(A)
-    reduced, pivots = row_reduced(K, np.hstack([A, K.identity(n)]), n)
-    if len(pivots) < n:
-        raise ZeroDivisionError
+    with K.unwatched():
+        reduced, pivots, determinant = _eliminated(K, np.hstack([A, K.identity(n)]), n)
+    K.divide_by(determinant if len(pivots) == n else K.zero)
     return reduced[:, n:]
 
 

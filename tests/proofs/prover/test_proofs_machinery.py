@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 from exactqsv.errors import InputError
-from exactqsv.fields.rational import RationalField
+from exactqsv.fields import field
 from exactqsv.progress import listening
 from exactqsv.proofs import ClaimError, claim, prove
 from exactqsv.proofs.prover.ledger import Ledger
@@ -27,7 +27,7 @@ def outcome(function, **options):
 
 
 def rationals():
-    return Arithmetic(RationalField(), lambda name: 1)
+    return Arithmetic(field("rational"), lambda name: 1)
 
 
 # Induction
@@ -71,7 +71,7 @@ def test_a_statement_that_first_fails_at_k_9_is_refuted_there():
 
 def test_a_statement_that_fails_beyond_the_search_is_undecided():
     def later(p):
-        p.induction(0, lambda k, s: s + math.prod(k - i for i in range(1, 30)), lambda k, s: (s, 0))
+        p.induction(0, lambda k, s: s + math.prod(k - i for i in range(1, 70)), lambda k, s: (s, 0))
 
     found = judged(later)
     assert (found.verdict, found.passed) == ("undecided", False)
@@ -108,12 +108,13 @@ def test_denominators_are_reported():
     assert set(judged(multiples).denominators) == {"x - 1", "x + 1"}
 
 
-def test_a_branch_at_a_fixed_size_is_reported():
-    def branching(p, n):
-        y = p.symbol("y")
-        p.equal(1 if y != 3 else 2, 1)
+def test_a_branch_at_a_fixed_size_is_checked_both_ways():
+    def skipping_zeros(p, n):
+        x = p.array("x", n)
+        p.equal(sum(a * a for a in x if a != 0), x @ x)
 
-    assert judged(branching, up_to=1).denominators == ("y - 3",)
+    found = judged(skipping_zeros, up_to=3)
+    assert (found.verdict, found.denominators) == ("holds", ())
 
 
 def test_the_index_of_an_induction_is_independent_of_one_that_is_called_k():
@@ -153,7 +154,7 @@ def test_a_step_that_is_not_the_same_for_every_k_is_an_error(step, message):
 
 
 def test_index_comparisons_agree_with_integers():
-    random, ledger = Random(1), Ledger(rationals(), concrete=False)
+    random, ledger = Random(1), Ledger(rationals())
     j = ledger.index("j", 1)
     n = ledger.index("n", j + 2)
     points = [(a, a + 2 + b) for a in (1, 2, 50) for b in (0, 1, 50)]
@@ -211,14 +212,8 @@ def test_a_counterexample_is_small_real_and_within_the_hypotheses():
 
 
 def test_symbols_decide_where_the_first_numbers_mislead():
-    seen = []
-
-    def almost(p, n):
-        x = p.symbol("x")
-        seen.append(str(x))
-        p.equal(x * (x - int(seen[0])), 0)
-
-    assert judged(almost, up_to=1).verdict == "refuted"
+    first = Random(0).randint(2, 9999)
+    assert judged(lambda p, n: p.equal(p.symbol("x"), first), up_to=1).verdict == "refuted"
 
 
 def test_a_hypothesis_gives_a_symbol_a_value():
@@ -254,7 +249,7 @@ def test_blocks_do_not_commute_unless_assumed_to():
         p.equal((A + B) @ (A - B), A @ A - B @ B)
 
     assert outcome(square, cases=[True]) == ("holds", "every n")
-    assert judged(square, cases=[False]).verdict == "undecided"
+    assert judged(square, cases=[False]).verdict == "refuted"
 
 
 def test_a_wrong_step_on_blocks_is_not_proved():
@@ -266,7 +261,7 @@ def test_a_wrong_step_on_blocks_is_not_proved():
             lambda k, s: (s[1], A @ s[0]),
         )
 
-    assert judged(late).verdict == "undecided"
+    assert judged(late).verdict == "refuted"
 
 
 # Ill-formed claims

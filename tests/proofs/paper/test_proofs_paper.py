@@ -9,13 +9,14 @@ import sympy
 
 from exactqsv.proofs import prove
 from exactqsv.proofs.catalogue import paper_claims
+from exactqsv.proofs.prover.report import as_text
 
-pytestmark = pytest.mark.xdist_group("paper")
-ERRATA = Path(__file__).parents[2] / "docs" / "errata.md"
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("paper")]
+ERRATA = Path(__file__).parents[3] / "docs" / "errata.md"
 
 FOR_EVERY_N = """
     example-1.2 example-1.3 example-1.5 example-1.6 inversion-formula
-    displacement-vandermonde displacement-equivalence displacement-determines
+    displacement-vandermonde displacement-equivalence displacement-determines displacement-rows
     lemma-2.1 remark-2.2 first-row-and-column
     lemma-3.1 lemma-3.2 lemma-3.3 corollary-3.4 lemma-3.5 corollary-3.6
     lemma-3.1-proof lemma-3.2-proof lemma-3.3-proof lemma-3.5-proof
@@ -51,15 +52,22 @@ def test_every_printed_form_is_refuted(verdicts):
         assert (verdicts[id].verdict == "corrected") == (claim.as_printed is not None), id
 
 
-def test_the_claims_that_are_used_exist_and_form_no_cycle(verdicts):
-    def visit(id, path):
-        assert id not in path
-        for used in verdicts[id].uses:
-            if " " not in used:  # Textbook facts are sentences.
-                visit(used, [*path, id])
+def test_every_step_that_is_left_to_the_reader_is_printed(verdicts):
+    marked = [
+        line.split()[0] for line in as_text(list(verdicts.values()), False).splitlines() if "left to" in line
+    ]
+    assert marked == [id for id, verdict in verdicts.items() if verdict.left]
+    assert {"inversion-formula", "displacement-vandermonde", "example-1.5", "example-1.6"} <= set(marked)
+    assert "Z₀ᵀ·Z₀ = 1" in verdicts["lemma-5.2"].assumed
 
-    for id in verdicts:
-        visit(id, [])
+
+def test_the_counts_in_the_manual_are_those_of_the_run(verdicts):
+    kinds = [
+        sum(v.erratum == kind for v in verdicts.values()) for kind in ("error", "misprint", "convention")
+    ]
+    page = ERRATA.read_text("utf-8")
+    assert list(map(int, re.findall(r"\| (\d+) \|$", page, re.M))) == kinds
+    assert [section.count("\n### ") for section in page.split("\n## ")[1:4]] == kinds
 
 
 def test_the_errata_page_is_what_the_run_finds(verdicts):

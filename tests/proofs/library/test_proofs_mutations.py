@@ -14,6 +14,9 @@ from exactqsv.kernels import assembly, bjorck_pereyra, dense, elimination, facto
 from exactqsv.problem import Problem
 from exactqsv.proofs import ClaimError, prove
 from exactqsv.proofs.catalogue import paper_claims
+from exactqsv.proofs.prover.claims import Method
+
+pytestmark = pytest.mark.slow
 
 # Each function, and the claims that must notice a fault in it.
 TARGETS = [
@@ -191,7 +194,7 @@ def test_every_planted_fault_is_caught(monkeypatch, function, claims):
 )
 def test_the_proof_for_every_n_fails_without_help_from_small_sizes(monkeypatch, family, claim):
     whole = paper_claims()[claim]
-    alone = replace(whole, checks=[check for check in whole.checks if check.scope == "every n"])
+    alone = replace(whole, checks=[check for check in whole.checks if check.method == Method.PROOF])
     for faults in (sign_faults, index_faults):
         monkeypatch.setattr(family.step, "__code__", next(mutants(family.step, faults))[0])
         assert prove(alone)[0].verdict == "refuted"

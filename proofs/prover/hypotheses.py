@@ -1,0 +1,152 @@
+"""What one run takes as given: values, equations on blocks, and all that it takes as nonzero."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from exactqsv.errors import brief
+from exactqsv.fields.contract import Element
+from exactqsv.proofs.prover.outcomes import Inadmissible
+from exactqsv.proofs.prover.record import Value
+from exactqsv.proofs.prover.values import polynomials
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number, Symbol
+from exactqsv.proofs.prover.values.blocks import Block, Equation, Letters
+from exactqsv.proofs.prover.values.polynomials import Factor
+from exactqsv.proofs.prover.values.rewriting import Rewriter
+from exactqsv.proofs.prover.values.terms import Affine, Variable
+from exactqsv.proofs.prover.values.vanishing import Ranges
+
+LONG = "longer expressions, such as pivots"
+
+_LONGEST = 40  # characters in a factor that is printed
+
+
+class Nonzero(NamedTuple):
+    value: Number
+    name: str  # for an error
+    text: str = ""  # for the verdict, where the value itself would not say it
+    restricts: bool = False  # whether it picks out some of the indices; the others must hold at all of them
+
+
+class Hypotheses:
+    def __init__(self, K: Arithmetic) -> None:
+        self.K, self.letters = K, Letters(K)
+        self.variables: list[Variable] = []
+        self.limits: list[Affine] = []  # each is at least 0, by the `last` of an induction
+        self.ends: list[tuple[Affine, int]] = []  # the same for an induction of fixed length, and that size
+        self.largest: int | None = None  # the size to which the proof is limited, if it needed such an end
+        self.nonzero: list[Nonzero] = []
+        self.needed: set[Factor] = set()  # hypotheses and divisors that an argument itself divides by
+        self.given: list[Symbol] = []  # those with a value that the run has used
+        self._factors: dict[int, tuple[Number, set[Factor]]] = {}
+
+    def assume(self, left: Value, right: Value) -> None:
+        K, letters = self.K, self.letters
+        if isinstance(left, Block) or isinstance(right, Block):
+            new = Equation(letters.block(left), letters.block(right))
+            difference = new.left - new.right
+            if difference.words and all((a - b - difference).words for a, b in letters.hypotheses):
+                letters.hypotheses.append(new)
+        elif isinstance(left, Symbol) and not left.used and left.given is None and left is not right:
+            left.fix(right)
+        elif not K.vanishes(left - right):
+            raise Inadmissible(
+                "a hypothesis contradicts what came before it, or comes too late: `assume` gives a value "
+                "to one symbol, once, before anything is computed from it"
+            )
+
+    def admit(self) -> None:
+        """Check the hypotheses that something is nonzero: late, so that `assume` may come first."""
+        symbols = self.K.symbols.values()
+        self.given = [s for s in symbols if s.given is not None and (s.used or not s.conventional)]
+        for value, name, *_ in self.nonzero:
+            if self.K.vanishes(value):
+                raise Inadmissible(f"{name} must not be zero, but the other hypotheses make it so")
+
+    # The rest is for a run on symbols.
+
+    def factors(self, numbers: Iterable[Number]) -> set[Factor]:
+        found: set[Factor] = set()
+        for a in numbers:
+            if id(a) not in self._factors:
+                self._factors[id(a)] = a, set() if self.K.vanishes(a) else polynomials.factors(a)
+            found |= self._factors[id(a)][1]
+        return found
+
+    def unlicensed(self, factors: set[Factor]) -> set[Factor]:
+        """Return those that an argument may not divide by.
+
+        It may divide by what the claim divides by or assumes to be nonzero, and by what is never zero.
+        """
+        if not factors:
+            return set()
+        assumed = [hypothesis.value for hypothesis in self.nonzero]
+        if self.K.conjugates:
+            with self.K.unwatched():
+                assumed += [a.conjugate() for a in assumed]
+        short = [a for a in self.K.divisors if self.variables or not polynomials.is_long(a)]
+        foreign = factors - self.factors([*short, *assumed])
+        return {f for f in foreign if not self.in_indices_alone(f) or self._zero_of(f)}
+
+    def license(self, multipliers: Iterable[Element]) -> Factor | None:
+        """Accept the denominators of an argument's multipliers; or return one that might be zero."""
+        below = polynomials.factors_below(self.K, multipliers)
+        if foreign := self.unlicensed(below):
+            return min(foreign, key=str)
+        self.needed |= below
+        return None
+
+    def in_indices_alone(self, factor: Factor) -> bool:
+        return {symbol.name for symbol in factor.free_symbols} <= {v.name for v in self.variables}
+
+    def check_consistency(self) -> None:
+        """Refuse hypotheses that are found to leave some index, or every matrix, without a case."""
+        letters = self.letters
+        if Rewriter(letters.equations(), letters.block(0)).contradictory():
+            raise Inadmissible("the hypotheses on blocks contradict each other")
+        if not self.variables:
+            return
+        chosen = self.factors(h.value for h in self.nonzero if h.restricts)
+        assumed = self.factors(h.value for h in self.nonzero)
+        for block in letters.inverted.values():
+            assumed |= set.intersection(*(self.factors([c]) for c in block.words.values()))
+        for factor in sorted((assumed | self.factors(self.K.divisors)) - chosen, key=str):
+            if where := self._zero_of(factor):
+                use = (
+                    "it needs {} to be nonzero, but that" if factor in assumed else "it divides by {}, which"
+                )
+                raise Inadmissible(
+                    f"{use.format(brief(factor))} is zero at {where}; "
+                    "change the range, or exclude those values of a p.index with p.nonzero"
+                )
+
+    def _zero_of(self, factor: Factor) -> str | None:
+        where = Ranges(self.K, self.variables, self.limits).zero_of(factor)
+        if where and self.ends:
+            ends, sizes = zip(*self.ends, strict=True)
+            if Ranges(self.K, self.variables, [*self.limits, *ends]).zero_of(factor) is None:
+                self.largest = min(sizes)
+                return None
+        return where
+
+    def taken_as_nonzero(self) -> set[str]:
+        """Return the factors that are divided by, but for those that were shown never to be zero."""
+        distinct = {repr(a.value): a for a in {id(a): a for a in self.K.divisors}.values()}.values()
+        short = [a for a in distinct if not polynomials.is_long(a)]
+        chosen = self.factors(h.value for h in self.nonzero if h.restricts)
+        found = (f for f in self.factors(short) | self.needed if f in chosen or not self.in_indices_alone(f))
+        texts = {text if len(text) <= _LONGEST else LONG for text in map(str, found)}
+        return texts | ({LONG} if len(short) < len(distinct) else set())
+
+    def assumed(self) -> list[str]:
+        """Return every hypothesis that the run has made, as text."""
+        letters = self.letters
+        return [
+            *(
+                h.text or f"{brief(h.value)} ≠ 0"
+                for h in self.nonzero
+                if h.text or h.value.expression().free_symbols
+            ),
+            *(f"{symbol.name} = {brief(symbol)}" for symbol in self.given),
+            *(f"{left} = {right}" for left, right in letters.hypotheses),
+            *(f"{block} is invertible" for block in letters.inverted.values()),
+        ]

@@ -1,0 +1,221 @@
+"""What a claim's values cannot notice for themselves, and so is read from its code as it runs.
+
+These catch accidents. They are no defence against code that sets out to deceive.
+"""
+
+import dis
+import gc
+import operator
+import re
+import sys
+import sysconfig
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from fractions import Fraction
+from functools import partial
+from io import IOBase
+from itertools import count, pairwise
+from random import Random
+from types import (
+    BuiltinMethodType,
+    CodeType,
+    FrameType,
+    FunctionType,
+    GeneratorType,
+    MethodType,
+    ModuleType,
+    SimpleNamespace,
+)
+from typing import Any
+
+import numpy as np
+
+from exactqsv.bases.families import Recurrence
+from exactqsv.proofs.prover.outcomes import ClaimError
+from exactqsv.proofs.prover.values.arithmetic import NO_PARTS, ONLY_ARITHMETIC, Arithmetic
+from exactqsv.proofs.prover.values.bases import GenericBasis
+from exactqsv.proofs.prover.values.indices import Indexed
+
+Site = tuple[str, int]  # a file, and a line of it
+
+_INSTALLED = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), "<frozen")
+_LIBRARIES = sys.stdlib_module_names | {"exactqsv", "numpy", "sympy", "mpmath", "flint"}
+_NUMPY_PARTS = ("real", "imag", "isreal", "iscomplex", "isrealobj", "iscomplexobj", "real_if_close")
+_ON_OUR_VALUES = re.compile(r"\b(Number|Symbol|Index|Indexed|Free|Block)\b|Rational instance|ufunc|'O'")
+_PLAIN = (int, float, complex, str, bytes, Fraction, type(None))
+
+
+def is_users(namespace: Mapping[str, Any], home: str = "") -> bool:
+    """Return whether a module, given by its globals, is the user's own. The package `home` is."""
+    package = str(namespace.get("__name__")).partition(".")[0]
+    installed = package in _LIBRARIES or str(namespace.get("__file__")).startswith(_INSTALLED)
+    return package == home or not installed
+
+
+def unsupported(error: BaseException) -> str | None:
+    """If Python or NumPy has refused an operation on our values, say so in our words."""
+    if not isinstance(error, TypeError | AttributeError) or not _ON_OUR_VALUES.search(str(error)):
+        return None
+    if "Rational instance" in str(error):
+        return "Fraction takes whole numbers only; with a symbol or an index, write a / b"
+    return (
+        f"this operation is not supported on symbols: {ONLY_ARITHMETIC}, and has p.det and p.inverse "
+        f"for matrices ({error})"
+    )
+
+
+@contextmanager
+def watching(K: Arithmetic, home: str) -> Iterator[None]:
+    """Fail the run if the user's code takes a real part, or meets an unsupported operation and goes on.
+
+    An array of objects answers `.real` with itself and `.imag` with zeros, without asking its entries.
+    """
+    own: dict[CodeType, bool] = {}
+
+    def fail(code: CodeType, line: int | None, message: str) -> None:
+        K.failure = K.failure or ClaimError(f"{code.co_filename}, line {line}: {message}")
+
+    def on_exception(frame: FrameType, event: str, details: Any) -> Any:
+        if event == "exception" and (message := unsupported(details[1])):
+            fail(frame.f_code, frame.f_lineno, message)
+        return on_exception
+
+    def on_call(frame: FrameType, event: str, details: Any) -> Any:
+        code, caller = frame.f_code, frame.f_back
+        if code not in own:
+            own[code] = is_users(frame.f_globals, home)
+            for step in dis.get_instructions(code) if own[code] else ():
+                if _reads_attribute(step, "real", "imag"):
+                    fail(code, _line(step), NO_PARTS)
+        if own[code]:
+            frame.f_trace_lines = False
+            return on_exception
+        if code.co_name in _NUMPY_PARTS and caller and own.get(caller.f_code):
+            fail(caller.f_code, caller.f_lineno, NO_PARTS)
+        return None
+
+    before = sys.gettrace()
+    sys.settrace(on_call)
+    try:
+        yield
+    finally:
+        sys.settrace(before)
+
+
+def written_checks(function: Any) -> set[Site]:
+    """Return where the function's own text calls `p.equal` or `p.induction`."""
+    if not isinstance(function, FunctionType) or not function.__code__.co_argcount:
+        return set()
+    p, sites = function.__code__.co_varnames[0], set()
+    for code in _codes(function.__code__):
+        for before, step in pairwise(dis.get_instructions(code)):
+            # Python 3.11 has an instruction of its own for a method that is called; later ones have a flag.
+            called = step.opname == "LOAD_METHOD" or "NULL" in step.argrepr
+            if before.argval == p and called and _reads_attribute(step, "equal", "induction"):
+                sites.add((code.co_filename, _line(step)))
+    return sites
+
+
+class Snapshot:
+    """All that some functions can reach and change: their closures, globals and defaults, and so on down."""
+
+    def __init__(self, home: str, *functions: object) -> None:
+        self._home, self._functions = home, functions
+        self._taken = self._leaves()
+
+    def changed(self) -> bool:
+        now = self._leaves()
+        return len(now) != len(self._taken) or not all(map(_same, now, self._taken))
+
+    def _leaves(self) -> list[object]:
+        leaves: list[object] = []
+        seen: dict[int, object] = {}
+        pending = list(self._functions)
+        while pending:
+            item = pending.pop()
+            if isinstance(item, _PLAIN) or (parts := self._parts(item)) is None:
+                leaves.append(item)
+            elif id(item) not in seen:
+                seen[id(item)] = item
+                leaves.append(len(parts))
+                pending += parts
+        return leaves
+
+    def _parts(self, item: Any) -> list[object] | None:
+        """Return what an object holds, or None if it is not ours to look into."""
+        if isinstance(item, np.ndarray):
+            return list(item.flat) if item.dtype == object else [item.tobytes()]
+        if isinstance(item, dict):
+            return [*item, *item.values()]
+        if isinstance(item, list | tuple | set | frozenset | deque | bytearray):
+            return list(item)
+        if isinstance(item, FunctionType):
+            return self._reach(item)
+        if isinstance(item, MethodType | BuiltinMethodType):
+            return [item.__self__, getattr(item, "__func__", None)]
+        if isinstance(item, partial):
+            return [item.func, item.args, item.keywords]
+        if isinstance(item, Random):
+            return [hash(item.getstate())]
+        if isinstance(item, Iterator) and not isinstance(item, IOBase):
+            return _position(item)
+        kind = item if isinstance(item, type) else type(item)
+        module = sys.modules.get(kind.__module__)
+        ours = isinstance(item, Indexed | GenericBasis | Recurrence | SimpleNamespace)
+        if ours or module is None or is_users(vars(module), self._home):
+            slots = [getattr(item, name, None) for name in getattr(kind, "__slots__", ())]
+            return [*getattr(item, "__dict__", {}).values(), *slots, kind]
+        return None
+
+    def _reach(self, function: FunctionType) -> list[object]:
+        code, variables = function.__code__, {}
+        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+            with suppress(ValueError):  # The variable has no value yet.
+                variables[name] = cell.cell_contents
+        if not is_users(function.__globals__, self._home):
+            return list(variables.values())
+        steps = [pair for part in _codes(code) for pair in pairwise(dis.get_instructions(part))]
+        names = [name for part in _codes(code) for name in part.co_names]
+        variables |= {name: function.__globals__[name] for name in names if name in function.__globals__}
+        # A log that the function only appends to cannot change what it returns.
+        read = [
+            step.argval
+            for step, following in steps
+            if step.opname != "LOAD_CLOSURE" and not _reads_attribute(following, "append", "add")
+        ]
+        reached = [
+            value for name, value in variables.items() if name in read or not isinstance(value, list | set)
+        ]
+        modules = [value for value in reached if isinstance(value, ModuleType)]
+        reached += [vars(module).get(name) for module in modules for name in names]
+        return [*reached, function.__defaults__, function.__kwdefaults__, vars(function)]
+
+
+def _position(iterator: Iterator[object]) -> list[object]:
+    """Return what shows how far an iterator has come."""
+    if isinstance(iterator, GeneratorType):
+        frame = iterator.gi_frame
+        return [frame.f_lasti, *frame.f_locals.values()] if frame else []
+    text = repr(iterator) if isinstance(iterator, count) else ""
+    return [text, operator.length_hint(iterator), *gc.get_referents(iterator)]
+
+
+def _same(a: object, b: object) -> bool:
+    return a is b or (isinstance(a, _PLAIN) and type(a) is type(b) and a == b)
+
+
+def _codes(code: CodeType) -> Iterator[CodeType]:
+    """Yield a function's code, and that of the functions inside it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _codes(constant)
+
+
+def _reads_attribute(step: dis.Instruction, *names: str) -> bool:
+    return step.opname in ("LOAD_ATTR", "LOAD_METHOD") and step.argval in names
+
+
+def _line(step: dis.Instruction) -> int:
+    return (step.positions and step.positions.lineno) or 0

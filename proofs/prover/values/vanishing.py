@@ -1,0 +1,141 @@
+"""Whether a factor is zero at some index, whatever the other symbols are.
+
+That is so of k − 5, of a[i] − a[j] where i may be j, and of b[k] once b[1] = 0 is assumed. A proof that
+took such a factor as nonzero would say nothing from that index on. A factor can only become zero where
+two subscripts coincide, or where a polynomial in the indices does. We follow each such linear condition.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations, product
+from typing import Any, TypeAlias
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from exactqsv.proofs.prover.outcomes import Unproved
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic
+from exactqsv.proofs.prover.values.polynomials import Factor
+from exactqsv.proofs.prover.values.terms import Affine, Name, Variable
+from exactqsv.threads import cached_property
+
+Expression: TypeAlias = Any  # SymPy's. The entry a[k] is a(k), so that it follows k through a substitution.
+
+
+class Ranges:
+    """The values that the variables take: within their bounds, and where each of `limits` is at least 0."""
+
+    def __init__(self, K: Arithmetic, variables: Sequence[Variable], limits: Iterable[Affine] = ()) -> None:
+        self.K, self.variables, self.limits = K, variables, list(limits)
+        self.unknowns = [sympy.Symbol(variable.name) for variable in variables]  # the oldest first
+        self.given = [s for s in K.symbols.values() if s.given is not None and s.name.indices]
+
+    def zero_of(self, factor: Factor) -> str | None:
+        """Return indices at which the factor is zero, as text, or None. Raise Unproved if that is unclear."""
+        if factor.is_Symbol and factor not in self.unknowns:
+            stem = self.K.symbols[factor.name].name.stem
+            if all(symbol.name.stem != stem for symbol in self.given):
+                return None
+        bounds = list(self.limits)
+        for v in self.variables:
+            bounds += [Affine.of(v) - v.least] if v.least is not None else []
+            bounds += [v.most - Affine.of(v)] if v.most is not None else []
+        conditions = self._search(self._with_entries(factor), list(map(_expression, bounds)), self._values)
+        return None if conditions is None else " and ".join(conditions) or "every index"
+
+    @cached_property
+    def _values(self) -> dict[Expression, Expression]:
+        """The entries that a hypothesis has given a value."""
+        return {_entry(s.name): self._with_entries(s.expression()) for s in self.given}
+
+    def _with_entries(self, e: Expression) -> Expression:
+        return e.xreplace({symbol: _entry(self.K.symbols[symbol.name].name) for symbol in e.free_symbols})
+
+    def _search(
+        self, e: Expression, bounds: list[Expression], values: dict[Expression, Expression]
+    ) -> list[str] | None:
+        e = sympy.expand(sympy.together(e.xreplace(values)).as_numer_denom()[0])
+        if e == 0:
+            return []
+        for condition in dict.fromkeys(self._conditions(e, values)):
+            if (solution := self._solution(condition)) is None:
+                continue
+            narrowed = [bound.xreplace(solution) for bound in bounds]
+            if not _feasible(narrowed):
+                continue
+            moved = {_at(entry, solution): _at(value, solution) for entry, value in values.items()}
+            if (further := self._search(_at(e, solution), narrowed, moved)) is not None:
+                return [*(f"{unknown} = {value}" for unknown, value in solution.items()), *further]
+        return None
+
+    def _conditions(self, e: Expression, values: dict[Expression, Expression]) -> Iterator[Expression]:
+        """Yield linear forms in the indices. Wherever `e` is zero, one of them is."""
+        entries = sorted(e.atoms(AppliedUndef), key=str)
+        for a, b in [*combinations(entries, 2), *product(entries, values)]:
+            if a.func == b.func and len(a.args) == len(b.args):
+                yield from (sympy.expand(i - j) for i, j in zip(a.args, b.args, strict=True))
+        # While the entries stay distinct, every coefficient of e in them and the other symbols must be zero.
+        opaque = e.xreplace({entry: sympy.Dummy() for entry in entries})
+        others = opaque.free_symbols - set(self.unknowns)
+        coefficients = sympy.Poly(opaque, *others).coeffs() if others else [opaque]
+        options = [self._linear_factors(c) for c in coefficients]
+        if not (understood := [option for option in options if option is not None]):
+            raise Unproved(
+                f"it cannot be shown that {e} is nonzero at every index; if it is, say so with p.nonzero"
+            )
+        yield from min(understood, key=len)
+
+    def _linear_factors(self, polynomial: Expression) -> list[Expression] | None:
+        """Return the linear factors of a polynomial in the indices; or None if another might be zero."""
+        linear = []
+        for factor, _ in sympy.factor_list(polynomial)[1]:
+            if sympy.total_degree(factor) == 1:
+                linear.append(factor)
+            elif len(factor.free_symbols) > 1 and not self._has_one_sign(factor):
+                return None  # In one variable, an irreducible factor has no rational root.
+        return linear
+
+    def _has_one_sign(self, polynomial: Expression) -> bool:
+        """Count each variable from its bound. Then it is enough that all coefficients have one sign."""
+        for v, unknown in zip(reversed(self.variables), reversed(self.unknowns), strict=True):
+            if v.least is not None:
+                polynomial = polynomial.xreplace({unknown: _expression(v.least) + unknown})
+            elif v.most is not None:
+                polynomial = polynomial.xreplace({unknown: _expression(v.most) - unknown})
+        shifted = sympy.Poly(polynomial, *self.unknowns)
+        return all(c * shifted.coeff_monomial(1) > 0 for c in shifted.coeffs())
+
+    def _solution(self, condition: Expression) -> dict[Expression, Expression] | None:
+        """Solve condition = 0 for its youngest variable; or return None if no integers satisfy it."""
+        present = [unknown for unknown in self.unknowns if condition.has(unknown)]
+        if not present:
+            return None
+        constant = condition.xreplace(dict.fromkeys(present, sympy.S.Zero))
+        slopes = [condition.coeff(unknown) for unknown in present]
+        if not (constant / sympy.gcd_list(slopes)).is_integer:
+            return None
+        return {present[-1]: sympy.expand(present[-1] - condition / slopes[-1])}
+
+
+def _feasible(bounds: list[Expression]) -> bool:
+    """Return whether these linear forms can all be at least 0, by Fourier–Motzkin elimination."""
+    for unknown in set().union(*(bound.free_symbols for bound in bounds)):
+        slopes = [(bound, sympy.expand(bound).coeff(unknown)) for bound in bounds]
+        lower = [bound / slope for bound, slope in slopes if slope > 0]
+        upper = [bound / -slope for bound, slope in slopes if slope < 0]
+        bounds = [bound for bound, slope in slopes if slope == 0] + [a + b for a, b in product(lower, upper)]
+    return all(sympy.expand(bound) >= 0 for bound in bounds)
+
+
+def _at(e: Expression, solution: dict[Expression, Expression]) -> Expression:
+    return sympy.expand(e.xreplace(solution))
+
+
+def _expression(form: Affine) -> Expression:
+    return sympy.Add(form.constant, *(c * sympy.Symbol(v.name) for v, c in form.coefficients))
+
+
+def _entry(name: Name) -> Expression:
+    if not name.indices:
+        return sympy.Symbol(str(name))
+    return sympy.Function(str(replace(name, indices=())))(*map(_expression, name.indices))
