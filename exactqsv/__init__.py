@@ -9,8 +9,10 @@ from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from exactqsv import bases, fields
+from exactqsv.applications.differentiation import derivative_weights
+from exactqsv.applications.interpolation import fit, interpolate
 from exactqsv.applications.polynomial import Polynomial
-from exactqsv.applications.weights import derivative_weights, interpolate, quadrature_weights
+from exactqsv.applications.quadrature import quadrature_weights
 from exactqsv.bases.node_families import nodes
 from exactqsv.errors import (
     AccuracyWarning,
@@ -25,6 +27,7 @@ from exactqsv.limiting import limits
 from exactqsv.matrices.compressed import CompressedInverse
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.matrices.displacement import displacement, from_dense
+from exactqsv.matrices.rectangular import RectangularMatrix
 from exactqsv.matrices.structured import StructuredMatrix
 from exactqsv.moved import forward_old_modules as _forward_old_modules
 from exactqsv.results.result import Result
@@ -37,6 +40,7 @@ __all__ = [
     "LimitError",
     "Polynomial",
     "PrecisionError",
+    "RectangularMatrix",
     "Result",
     "SingularMatrixError",
     "StructuredMatrix",
@@ -44,6 +48,7 @@ __all__ = [
     "derivative_weights",
     "displacement",
     "fields",
+    "fit",
     "from_dense",
     "interpolate",
     "limits",

@@ -130,8 +130,9 @@ def test_kernels_name_no_backend():
 
 PUBLIC = {
     "exactqsv": """AccuracyWarning CompressedInverse Error InputError LimitError Polynomial PrecisionError
-        Result SingularMatrixError StructuredMatrix bases derivative_weights displacement fields from_dense
-        interpolate limits load nodes quadrature_weights vandermonde vandermonde_like""",
+        RectangularMatrix Result SingularMatrixError StructuredMatrix bases derivative_weights displacement
+        fields fit from_dense interpolate limits load nodes quadrature_weights vandermonde
+        vandermonde_like""",
     "exactqsv.bases": """Basis chebyshev_t chebyshev_u from_hessenberg from_polynomials gegenbauer general
         hermite hermite_e jacobi laguerre legendre monomial newton quasiseparable semiseparable szego
         three_term well_free""",
@@ -144,7 +145,8 @@ MEMBERS = {
         nodes plan rmatvec shape solve""",
     "CompressedInverse": "X Y column dense dtype field matvec rmatvec row shape shift",
     "Result": "T shape to_flint to_fractions to_mpmath to_numpy to_sympy tolist",
-    "Polynomial": "derivative to_numpy to_sympy",
+    "Polynomial": "coefficients degree derivative integral to_numpy to_sympy",
+    "RectangularMatrix": "cond dense dtype field lstsq matvec nodes pinv rmatvec shape",
 }
 
 

@@ -73,7 +73,7 @@ CASES = {
         [1], multiplicities=[2]
     ).compressed_inverse(),
     "order 3 is too high for 3 nodes": lambda: qsv.derivative_weights([0, 1, 2], 3),
-    "order of a derivative is a whole number": lambda: qsv.derivative_weights([0, 1, 2], -1),
+    "order of a derivative must be a whole number": lambda: qsv.derivative_weights([0, 1, 2], -1),
     "3 nodes but 2 values": lambda: qsv.interpolate([0, 1, 2], [1, 2]),
     "an interval or moments, not both": lambda: qsv.quadrature_weights([0], (0, 1), moments=[1]),
     "interval from 1 to 1 is empty": lambda: qsv.quadrature_weights([0, 1], (1, 1)),

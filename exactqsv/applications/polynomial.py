@@ -1,20 +1,29 @@
-"""A polynomial, held as its coefficients in a basis."""
+"""The polynomial that users hold."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+import math
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from exactqsv.bases.basis import Basis, coefficient_tables, recurrence_over
-from exactqsv.bases.families import Recurrence
-from exactqsv.bases.normal_form import times_linear
-from exactqsv.errors import InputError, brief
-from exactqsv.fields.contract import Array
+from exactqsv.applications import evaluation, forms
+from exactqsv.applications.forms import Combination, Derivative, Form, Operation, Series
+from exactqsv.bases.basis import Basis, FieldSpec, as_basis, coefficient_tables, family_of
+from exactqsv.bases.named import monomial
+from exactqsv.errors import InputError, brief, whole_number
+from exactqsv.fields.contract import Field
 from exactqsv.fields.selection import field_for
 from exactqsv.matrices import accuracy
-from exactqsv.results.result import Result, needs_wider_field, table_of
-from exactqsv.scalars.intake import Table, is_sequence, table
+from exactqsv.matrices.rounded_once import computed, finished
+from exactqsv.results import portable
+from exactqsv.results.result import Result, elements_of, needs_wider_field, table_of
+from exactqsv.scalars.given import Matrix, Number, Numbers
+from exactqsv.scalars.intake import EXACT, Table, is_sequence, scalars, table, vector
+from exactqsv.threads import cached_property
+
+if TYPE_CHECKING:
+    import sympy
+    from numpy.polynomial._polybase import ABCPolyBase
 
 _NUMPY = {
     "chebyshev_t": "Chebyshev",
@@ -23,80 +32,314 @@ _NUMPY = {
     "hermite_e": "HermiteE",
     "laguerre": "Laguerre",
 }
+_LETTERS = {
+    "chebyshev_t": "T",
+    "chebyshev_u": "U",
+    "legendre": "P",
+    "hermite": "H",
+    "hermite_e": "He",
+    "laguerre": "L",
+}
+_DEEPEST = 40  # After this many operations a polynomial forgets its data, and keeps its coefficients.
+_MOST_TERMS_SHOWN = 30
+_NODES_TRIED = 16  # when a polynomial is exported
 
 
 class Polynomial:
-    """Σ coefficients[k]·Qₖ(x). `exactqsv.interpolate` makes one."""
+    """Σ coefficients[k]·Qₖ(x), in a basis. It has + − * and ==, and is called on a number or an array.
 
-    def __init__(self, basis: Basis, coefficients: Result) -> None:
-        self.basis, self.coefficients = basis, coefficients
+    One from `exactqsv.interpolate` or `exactqsv.fit` keeps its data in a field that rounds, and so do its
+    derivatives, sums and products. Its values then do not depend on how well the basis suits the nodes.
 
-    def __call__(self, x: Any) -> Any:
+    >>> p = Polynomial("chebyshev_t", [1, 2, 3])
+    >>> p.to_sympy(), p(2), (p * p).degree
+    (6*x**2 + 2*x - 2, 26, 4)
+    """
+
+    __array_ufunc__ = None  # So that `numpy_number * polynomial` comes here.
+    _op_priority = 100.0  # The same for SymPy.
+
+    def __init__(self, basis: Basis | str, coefficients: Numbers, *, field: FieldSpec = None) -> None:
+        self.basis, given = as_basis(basis), vector(coefficients, "coefficients")
+        if not len(given.values):
+            raise InputError("there are no coefficients; give at least one, such as [0]")
+        self._form: Form = Series(len(given.values), None, self.basis, given)
+        tables = coefficient_tables(self.basis, len(given.values))
+        if field is None and isinstance(coefficients, Result):
+            field = _kept(coefficients.field, *tables)
+        K = self._field = field_for(field, given, *tables)
+        with K.arithmetic():
+            vars(self)["coefficients"] = Result(K, K.array(given.values))
+
+    @cached_property
+    def coefficients(self) -> Result:
+        """The coefficients, from that of Q₀. Rounded ones are computed, and checked, when first read."""
+        return self._form.expanded(self._field, self.basis)
+
+    @property
+    def degree(self) -> int:
+        """The last k whose coefficient is not exactly zero, or −1 for the zero polynomial."""
+        K, a = self.coefficients.field, elements_of(self.coefficients)
+        with K.arithmetic():
+            zero = K.is_zero if K.precision is None else lambda c: c == K.zero
+            return next((k for k in reversed(range(len(a))) if not zero(a[k])), -1)
+
+    @overload
+    def __call__(self, x: Number) -> Any: ...
+
+    @overload
+    def __call__(self, x: Numbers | Matrix) -> Result: ...
+
+    def __call__(self, x: Number | Numbers | Matrix) -> Any:
         """Return the value at a number, or a result of the values at a vector or a matrix of them."""
         points = table(x if is_sequence(x) else [x], "x")
-        with self._over(points) as (basis, a):
-            K, t = basis.K, basis.K.array(points.values.reshape(-1))
-            total = K.zeros(len(t))
-            for k, Q in enumerate(basis.sweep(total + K.array([1]), lambda Q: Q * t)):
-                K.axpy(total, a[k], Q)
-        values = accuracy.finite(Result(K, total.reshape(points.values.shape)), "the value")
-        return values if is_sequence(x) else values[0]
+        flat, K = Table(points.values.reshape(-1), points.kind), self._field_with(points)
+        form = self._form_in(K)
+        values = evaluation.values_at(form, K, flat)
+        result = finished(K, values.reshape(points.values.shape), "the value")
+        if isinstance(form, Series) and not K.rigorous:
+            error = evaluation.cancellation(form, K, flat, values)
+            _warn_of_cancellation(K, error, "the value depends on", "use interpolate or fit on the data")
+        return result if is_sequence(x) else result[0]
 
     def derivative(self, order: int = 1) -> "Polynomial":
         """Return the derivative, in the same basis. Each order has one coefficient fewer."""
-        if isinstance(order, bool) or not hasattr(order, "__index__") or order < 0:
-            raise InputError(f"the order of a derivative is a whole number from 0, not {brief(repr(order))}")
-        derived = self
-        for _ in range(min(order, len(self.coefficients))):
-            derived = derived._differentiated()
-        return derived
+        order = min(whole_number(order, "the order of a derivative"), self._form.size)
+        if order == 0:
+            return self
+        form, size = self._form, max(self._form.size - order, 1)
+        derivative = Derivative(size, form.nodes, form, order, depth=form.depth + 1)
+        return defined_by(derivative, self.basis, self._field_with())
 
-    def to_sympy(self, x: Any = "x") -> Any:
+    def integral(self, start: Number = 0) -> "Polynomial":
+        """Return the antiderivative that is zero at `start`. So `p.integral(a)(b)` integrates from a to b."""
+        return self._combined(forms.integrate, self._form.size + 1, _constant(start, "start"))
+
+    def to_sympy(self, x: "str | sympy.Symbol" = "x") -> "sympy.Expr":
         """Return a SymPy expression in powers of x, a symbol or its name."""
         import sympy
 
         x = sympy.Symbol(x) if isinstance(x, str) else x
-        powers = self._in_powers().to_sympy()
+        powers = self._exported(monomial()).to_sympy()
         if x in powers.free_symbols:
             raise InputError(f"the coefficients contain the symbol {x}; name another variable, as in x='t'")
         return sympy.Add(*(a * x**k for k, a in enumerate(powers)))
 
-    def to_numpy(self) -> Any:
+    def to_numpy(self) -> "ABCPolyBase":
         """Return a `numpy.polynomial` series: in this basis if NumPy has it, and otherwise in powers."""
-        if self.basis.name in _NUMPY:
-            return getattr(np.polynomial, _NUMPY[self.basis.name])(self.coefficients.to_numpy())
-        return np.polynomial.Polynomial(self._in_powers().to_numpy())
+        basis = self.basis if self.basis.name in _NUMPY else monomial()
+        kind: type[ABCPolyBase] = getattr(np.polynomial, _NUMPY.get(basis.name, "Polynomial"))
+        return kind(self._exported(basis).to_numpy())
+
+    # Arithmetic. The result is in the basis of the first polynomial.
+
+    def __add__(self, other: "Polynomial | Number") -> "Polynomial":
+        return self._binary(forms.add, other)
+
+    def __sub__(self, other: "Polynomial | Number") -> "Polynomial":
+        return self._binary(forms.subtract, other)
+
+    def __mul__(self, other: "Polynomial | Number") -> "Polynomial":
+        return self._binary(forms.multiply, other)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __rsub__(self, other: Number) -> "Polynomial":
+        return -self + other
+
+    def __neg__(self) -> "Polynomial":
+        return self._combined(forms.negate, self._form.size)
+
+    def __truediv__(self, other: Number) -> "Polynomial":
+        if isinstance(other, Polynomial):
+            raise InputError("a polynomial can be divided by a number only; use to_sympy() or to_numpy()")
+        return self._combined(forms.divide, self._form.size, _constant(other, "the divisor"))
+
+    def __pow__(self, exponent: int) -> "Polynomial":
+        if (exponent := whole_number(exponent, "the exponent")) < 2:
+            return self if exponent else self * 0 + 1
+        root = self ** (exponent // 2)
+        return root * root * self if exponent % 2 else root * root
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the coefficients give exactly the same polynomial, whatever the bases."""
+        try:
+            theirs = other if isinstance(other, Polynomial) else self * 0 + other  # type: ignore[operator]
+            n = self.degree + 1
+            if n != theirs.degree + 1:
+                return False
+            if n == 0 or _same_basis(self.basis, theirs.basis, n):
+                return n == 0 or bool(self.coefficients[:n] == theirs.coefficients[:n])
+            a, b = self._series, theirs._series
+            K = _common_field(self, theirs, n)
+            K = K if K.precision is None else field_for("mp:53")  # It has no underflow.
+            difference = computed(K, lambda W: forms.subtract(W, a.powers(W), b.powers(W)), "the difference")
+            return all(map(K.is_zero, difference))
+        except InputError:
+            return False
+
+    def __hash__(self) -> int:
+        return hash(self.degree)
+
+    # Display
 
     def __repr__(self) -> str:
         return f"polynomial in the basis {self.basis.name}, with the {self.coefficients!r}"
 
-    def _differentiated(self) -> "Polynomial":
-        """Run the recurrence on each pair (Qₖ, Q′ₖ), both expanded in the basis: (tQ)′ = tQ′ + Q."""
-        with self._over() as (basis, a):
-            K, n, c = basis.K, basis.n, basis.normal_form()
+    def _repr_latex_(self) -> str | None:
+        if self._form.size > _MOST_TERMS_SHOWN:
+            return None
+        import sympy
 
-            def times_x(pair: Array) -> Array:
-                product = pair.copy()
-                for q in product:
-                    times_linear(K, c, K.zero, q, K.zeros(n))
-                product[1] += pair[0]
-                return product
+        return f"${sympy.latex(self, order='none')}$"
 
-            one, total = K.zeros((2, n)), K.zeros(n)
-            one[0, 0] = c.reciprocal[0]
-            for k, pair in enumerate(basis.sweep(one, times_x)):
-                K.axpy(total, a[k], pair[1])
-        return Polynomial(self.basis, accuracy.finite(Result(K, total[: max(n - 1, 1)]), "the derivative"))
+    def _latex(self, printer: Any) -> Any:
+        """SymPy's printers show the sum as it stands, in its own basis."""
+        import sympy
 
-    def _in_powers(self) -> Result:
-        with self._over() as (basis, a):
-            return Result(basis.K, basis.K.matmul(basis.transformation(), a[:, None])[:, 0])
+        coefficients, x = self.coefficients.to_sympy(), sympy.Symbol("x")
+        if x in coefficients.free_symbols:
+            x = sympy.Dummy("t")
+        letter = _LETTERS.get(self.basis.name, "Q")
+        terms = [
+            a * (x**k if self.basis.name == "monomial" else sympy.Function(f"{letter}_{k}")(x))
+            for k, a in enumerate(coefficients)
+            if not a.is_zero
+        ]
+        return printer._print(sympy.Add(*terms, evaluate=False))
 
-    @contextmanager
-    def _over(self, *points: Table) -> Iterator[tuple[Recurrence, Array]]:
-        own, given = self.coefficients.field, table_of(self.coefficients)
-        tables = coefficient_tables(self.basis, len(self.coefficients))
-        widen = not own.characteristic and any(needs_wider_field(own, other) for other in points)
-        K = field_for(None if widen else own, given, *tables, *points)
-        with K.arithmetic():
-            yield recurrence_over(self.basis, K, tables), K.array(given.values)
+    _pretty = _latex
+
+    def _sympy_(self) -> "sympy.Expr":
+        return self.to_sympy()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Version 0.1 kept the basis and the coefficients alone."""
+        vars(self).update(state if "_form" in state else vars(Polynomial(**state)))
+
+    @property
+    def _series(self) -> Series:
+        """The polynomial that the coefficients define, as they have been rounded."""
+        return Series(len(self.coefficients), None, self.basis, table_of(self.coefficients))
+
+    def _tables(self, exactly: bool) -> list[Table]:
+        """Return what a field must be fitted to. One that rounds need only know whether to be complex."""
+        if exactly or self._field.precision is None:
+            return [self._series.coefficients, *self._series.tables]
+        return [Table(self._field.zeros(1), EXACT)] if self._field.machine_form == "floats" else []
+
+    def _field_with(self, *others: Table) -> Field:
+        kept = _kept(self._field, *others)
+        return field_for(kept, *self._tables(exactly=kept is None), *others)
+
+    def _form_in(self, K: Field) -> Form:
+        """With symbols about, a rounded polynomial is its rounded coefficients."""
+        if K.precision is None and self._field.precision is not None:
+            self._exported(self.basis)
+            return self._series
+        return self._form
+
+    def _exported(self, basis: Basis) -> Result:
+        """Return the coefficients in a basis, after a warning if they cannot give back the data."""
+        K, nodes = self._field_with(), self._form.nodes
+        coefficients = self.coefficients if basis.name == self.basis.name else self._form.expanded(K, basis)
+        if nodes is not None and not K.rigorous:
+            tried = np.unique(np.linspace(0, len(nodes.values) - 1, _NODES_TRIED).astype(int))
+            points = Table(nodes.values[tried], nodes.kind)
+            series = Series(len(coefficients), None, basis, table_of(coefficients))
+            error = evaluation.cancellation(series, K, points, evaluation.values_at(self._form, K, points))
+            _warn_of_cancellation(K, error, "the exported polynomial depends on", "call this one instead")
+        return coefficients
+
+    def _binary(self, operation: Operation, other: "Polynomial | Number") -> "Polynomial":
+        operand = other if isinstance(other, Polynomial) else _constant(other, "the number")
+        m, n = self._form.size, operand._form.size if isinstance(operand, Polynomial) else 1
+        return self._combined(operation, m + n - 1 if operation is forms.multiply else max(m, n), operand)
+
+    def _combined(
+        self, operation: Operation, size: int, other: "Polynomial | Series | None" = None
+    ) -> "Polynomial":
+        if isinstance(other, Polynomial):
+            K = _common_field(self, other, size)
+            operands = [self._form_in(K), other._form_in(K)]
+        else:
+            constants = [other] if other else []
+            K = self._field_with(*(a.coefficients for a in constants), *coefficient_tables(self.basis, size))
+            operands = [self._form_in(K), *constants]
+        if (tables := _termwise(operation, operands)) is not None:
+            elements = computed(K, lambda W: operation(W, *(W.array(a.values) for a in tables)), "the result")
+            return Polynomial(self.basis, finished(K, elements, "a coefficient"))
+        nodes = next((form.nodes for form in operands if form.nodes is not None), None)
+        depth = 1 + max(form.depth for form in operands)
+        return defined_by(Combination(size, nodes, operation, tuple(operands), depth=depth), self.basis, K)
+
+
+def defined_by(form: Form, basis: Basis, K: Field, coefficients: Result | None = None) -> Polynomial:
+    """Return the polynomial with this form. It keeps the form only if that has data which rounding loses."""
+    if K.precision is None or form.nodes is None or form.depth > _DEEPEST:
+        return Polynomial(basis, form.expanded(K, basis) if coefficients is None else coefficients)
+    polynomial = Polynomial.__new__(Polynomial)
+    vars(polynomial).update(basis=basis, _form=form, _field=K)
+    if coefficients is not None:
+        vars(polynomial)["coefficients"] = coefficients
+    return polynomial
+
+
+def _constant(value: object, name: str) -> Series:
+    if is_sequence(value):
+        raise InputError(
+            f"{name} must be one number, not {brief(repr(value))}; Polynomial takes coefficients"
+        )
+    return Series(1, None, monomial(), table([value], name))
+
+
+def _kept(K: Field, *others: Table) -> Field | None:
+    """Return K, or None if it cannot hold these tables, so that a field is inferred from all of the input."""
+    return None if not K.characteristic and any(needs_wider_field(K, other) for other in others) else K
+
+
+def _common_field(p: Polynomial, q: Polynomial, size: int) -> Field:
+    """Residues rule, then balls, then the finer of the fields that round, and then exact ones."""
+
+    def rank(polynomial: Polynomial) -> tuple[int, ...]:
+        K = polynomial._field
+        rounds = K.precision is not None
+        return K.characteristic, rounds, K.rigorous, rounds and K.machine_form is None, K.precision or 0
+
+    ruling, other = (p, q) if rank(p) >= rank(q) else (q, p)
+    tables = coefficient_tables(p.basis, size)
+    K = ruling._field_with(*other._tables(exactly=False), *tables)
+    return K if K.precision is not None else ruling._field_with(*other._tables(exactly=True), *tables)
+
+
+def _termwise(operation: Operation, operands: list[Form]) -> list[Table] | None:
+    """Return the operands' coefficients, if the operation works on them as it does on those of powers."""
+    series = [form for form in operands if isinstance(form, Series)]
+    if len(series) < len(operands):
+        return None
+    first, last = series[0], series[-1]
+    if operation in (forms.add, forms.subtract, forms.negate):
+        suits = _same_basis(first.basis, last.basis, max(first.size, last.size))
+    else:
+        scales = last.size == 1 and operation is not forms.integrate
+        suits = last.basis.name == "monomial" and (scales or first.basis.name == "monomial")
+    return [form.coefficients for form in series] if suits else None
+
+
+def _same_basis(a: Basis, b: Basis, n: int) -> bool:
+    if a is b or (a.name, family_of(a)) != (b.name, family_of(b)):
+        return a is b
+    with suppress(InputError):  # One of them may have too few coefficients.
+        pairs = zip(coefficient_tables(a, n), coefficient_tables(b, n), strict=True)
+        return all(all(map(portable.same, scalars(s.values).flat, scalars(t.values).flat)) for s, t in pairs)
+    return False
+
+
+def _warn_of_cancellation(K: Field, error: float, what: str, remedy: str) -> None:
+    if accuracy.too_large(K, error):
+        digits = max(round(-error * math.log10(2)), 0)
+        accuracy.warn(
+            f"{what} terms that cancel, so rounding the coefficients to {K} leaves "
+            f"{f'only about {digits} correct digits' if digits else 'no correct digit'}; {remedy}, or use a "
+            "basis that suits these points, more precision or an exact field"
+        )

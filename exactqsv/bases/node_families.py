@@ -1,24 +1,28 @@
 """Families of nodes. They are exact, so every field gets them at its own full precision."""
 
 import math
-import operator
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from flint import acb, arb, ctx, fmpq, fmpz
+from numpy.typing import DTypeLike
 
-from exactqsv.errors import InputError, PrecisionError, brief, choose
+from exactqsv.bases.roots import roots
+from exactqsv.errors import InputError, PrecisionError, brief, choose, whole_number
+from exactqsv.fields.contract import Array
 from exactqsv.limiting import require
 from exactqsv.scalars.gaussian import Gaussian, parts
-from exactqsv.scalars.intake import scalar, scalars, vector
-from exactqsv.scalars.rounding import approximate, enclose
+from exactqsv.scalars.given import Numbers
+from exactqsv.scalars.intake import Table, scalar, scalars, table, vector
+from exactqsv.scalars.rounding import approximate, enclose, to_machine
 from exactqsv.scalars.scalar import Irrational, Scalar, alike, arb_precision, to_sympy
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Cosine(Irrational):
     """cos(π·angle)"""
 
@@ -33,7 +37,7 @@ class Cosine(Irrational):
         return cosine(self.angle)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class RootOfUnity(Irrational):
     """exp(iπ·angle)"""
 
@@ -49,7 +53,7 @@ class RootOfUnity(Irrational):
         return sympy.exp(sympy.I * sympy.pi * to_sympy(self.angle))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LegendreRoot(Irrational):
     """`sign` times the k-th largest root, from 0, of the Legendre polynomial Pₙ or of its derivative."""
 
@@ -69,7 +73,7 @@ class LegendreRoot(Irrational):
         return self.sign * sympy.rootof(P, P.degree() - 1 - self.k)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Mapped(Irrational):
     """offset + factor·node, for exact constants."""
 
@@ -147,18 +151,37 @@ _FAMILIES: dict[str, Callable[[int, int], list[Scalar]]] = {
     "chebyshev-lobatto": lambda n, _: [_cosine(fmpq(k, n - 1)) for k in reversed(range(n))],
     "gauss-legendre": lambda n, _: _legendre_roots(n, False),
     "gauss-lobatto": lambda n, _: [fmpq(-1), *_legendre_roots(n - 1, True), fmpq(1)],
+    "gauss-radau": lambda n, _: [*roots("radau", n - 1), fmpq(1)],
+    "gauss-laguerre": lambda n, _: roots("laguerre", n),
+    "gauss-hermite": lambda n, _: roots("hermite", n),
     "roots-of-unity": lambda n, _: [_root_of_unity(fmpq(2 * k, n)) for k in range(n)],
     "harmonic": lambda n, _: [fmpq(1, k + 1) for k in range(n)],
     "random": _random,
 }
 FAMILIES = tuple(_FAMILIES)
+UNBOUNDED = ("gauss-laguerre", "gauss-hermite")
 
 
-def nodes(name: str, n: int | None = None, interval: Any = None, seed: int = 0) -> list[Scalar]:
+class Nodes(list[Scalar]):
+    """A list of exact nodes, which NumPy reads as floats, so that a function can be sampled at them."""
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        exact = np.fromiter(self, object, len(self))
+        if _has_symbols(*self) or (dtype is not None and np.dtype(dtype) == object):
+            return exact
+        return np.array([to_machine(scalar(node), float, "float64") for node in exact], dtype)
+
+    def __table__(self) -> Table:
+        """Our own functions read them as they are."""
+        return table(list(self), "nodes")
+
+
+def nodes(name: str, n: int | None = None, interval: Numbers | None = None, seed: int = 0) -> Nodes:
     """Return n exact nodes of a family. The name may carry n and a seed: "chebyshev:9", "random:9:7".
 
     The nodes increase on [−1, 1], except that "harmonic" is 1, 1/2, 1/3, … on [0, 1] and
     "roots-of-unity" runs anticlockwise from 1. `interval=(a, b)` maps that interval to [a, b].
+    "gauss-laguerre" and "gauss-hermite" increase on the half-line and on the line, and take no interval.
     """
     head, *options = str(name).split(":")
     family = choose(head, FAMILIES, "node family")
@@ -173,19 +196,19 @@ def nodes(name: str, n: int | None = None, interval: Any = None, seed: int = 0) 
     require("size", n, f"{family} is asked for {brief(fmpz(n))} nodes")
     seed = _whole(options[1] if len(options) == 2 else seed, "the seed")
     if interval is None:
-        return _FAMILIES[family](n, seed)
+        return Nodes(_FAMILIES[family](n, seed))
+    if family in UNBOUNDED:
+        raise InputError(f"the nodes of {family} belong to no finite interval; leave the interval out")
     a, b, real = _ends(interval)
     offset, factor = (a, b - a) if family == "harmonic" else ((a + b) / 2, (b - a) / 2)
     offset, factor = scalar(offset), scalar(factor)
-    return [_mapped(offset, factor, node, real) for node in _FAMILIES[family](n, seed)]
+    return Nodes(_mapped(offset, factor, node, real) for node in _FAMILIES[family](n, seed))
 
 
 def _whole(value: Any, what: str) -> int:
     if isinstance(value, str) and value.isascii() and value.strip().isdigit():
         return int(fmpz(value.strip()))
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value < 0:
-        raise InputError(f"{what} must be a whole number, not {brief(value)!r}")
-    return operator.index(value)
+    return whole_number(value, what)
 
 
 def _ends(interval: Any) -> tuple[Scalar, Scalar, bool]:

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from exactqsv.applications.weights import derivative_weights, quadrature_weights
+from exactqsv.applications.differentiation import derivative_weights
+from exactqsv.applications.quadrature import quadrature_weights
 from exactqsv.cli.options import (
     DIGITS,
     FILES,

@@ -1,15 +1,17 @@
 """Structured matrices from nodes, a basis and generators."""
 
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
 from exactqsv.bases import node_families
 from exactqsv.bases.basis import FieldSpec, as_basis
-from exactqsv.errors import InputError, brief, choose
+from exactqsv.errors import InputError, brief, choose, whole_number
 from exactqsv.fields.contract import Array
+from exactqsv.fields.selection import field as named_field
 from exactqsv.limiting import require
 from exactqsv.matrices.definition import Definition
+from exactqsv.matrices.rectangular import RectangularMatrix
 from exactqsv.matrices.structured import StructuredMatrix
 from exactqsv.scalars.intake import Category, Table, is_sequence, joined, table, vector
 
@@ -17,17 +19,47 @@ from exactqsv.scalars.intake import Category, Table, is_sequence, joined, table,
 _CHECKED_AT_ONCE = 20_000
 
 
+@overload
 def vandermonde(
-    nodes: Any, basis: Any = "monomial", field: FieldSpec = None, *, multiplicities: Any = None
-) -> StructuredMatrix:
+    nodes: Any,
+    basis: Any = "monomial",
+    field: FieldSpec = None,
+    *,
+    multiplicities: Any = None,
+    degree: None = None,
+) -> StructuredMatrix: ...
+
+
+@overload
+def vandermonde(
+    nodes: Any, basis: Any = "monomial", field: FieldSpec = None, *, degree: int
+) -> RectangularMatrix: ...
+
+
+def vandermonde(
+    nodes: Any,
+    basis: Any = "monomial",
+    field: FieldSpec = None,
+    *,
+    multiplicities: Any = None,
+    degree: int | None = None,
+) -> StructuredMatrix | RectangularMatrix:
     """Return the matrix V[i, j] = Qⱼ(xᵢ).
 
     A node of multiplicity μ has μ rows: the value, the first derivative and so on, not divided by factorials.
+    With a `degree` the matrix is rectangular, for least squares: j runs from 0 to it, and nodes may repeat.
 
     >>> vandermonde([0, 1, 2]).inverse().tolist()
     [[1, 0, 0], [-3/2, 2, -1/2], [1/2, -1, 1/2]]
     """
     x = read_nodes(nodes)
+    if degree is not None:
+        if multiplicities is not None:
+            raise InputError(
+                "a rectangular matrix has no derivatives; leave out multiplicities or the degree"
+            )
+        require("size", degree := whole_number(degree, "the degree"), f"the degree is {brief(degree)}")
+        return RectangularMatrix(x, as_basis(basis), degree, None if field is None else named_field(field))
     counts = _multiplicities(multiplicities, len(x.values))
     return _checked(Definition(x, as_basis(basis), multiplicities=counts), field)
 

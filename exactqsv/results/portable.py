@@ -1,11 +1,12 @@
 """Results in a form that pickles. Several libraries' own elements do not."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb
 
-from exactqsv.fields.contract import Field
+from exactqsv.fields.contract import Array, Field
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.scalar import Scalar, arb_precision
 
@@ -44,6 +45,13 @@ def thaw(value: Any) -> Scalar:
             if freeze(ball := arb(value.centre, radius)) == value:
                 return ball
         return arb(value.centre, value.radius)
+
+
+def each(function: Callable[[Any], Any], values: Array) -> Array:
+    """Freeze or thaw each of a table's values. Machine numbers need neither."""
+    if values.dtype != object:
+        return values
+    return np.fromiter(map(function, values.flat), object, values.size).reshape(values.shape)
 
 
 def same(a: Scalar, b: Scalar) -> bool:

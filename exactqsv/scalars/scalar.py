@@ -64,6 +64,25 @@ class Irrational(ABC):
         with arb_precision(40):
             return f"{self.enclosure().str(8, radius=False)}..."
 
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __complex__(self) -> complex:
+        for bits in (128, 1280):  # At the second, what is zero in disguise underflows.
+            with arb_precision(bits):
+                ball = acb(self.enclosure())
+            if ball.real.rel_accuracy_bits() > 80 and ball.imag.rel_accuracy_bits() > 80:
+                break
+        return complex(ball)
+
+    def __float__(self) -> float:
+        if not self.real:
+            raise TypeError(f"{self} is not real; use complex()")
+        return complex(self).real
+
+    def _sympy_(self) -> Any:
+        return self.expression()
+
 
 @dataclass(frozen=True)
 class Surd(Irrational):

@@ -15,6 +15,7 @@ from scipy import special
 from exactqsv.bases.node_families import FAMILIES, nodes
 from exactqsv.errors import InputError, LimitError
 from exactqsv.fields import field
+from exactqsv.scalars.intake import table
 from exactqsv.scalars.scalar import to_sympy
 
 REFERENCES = {
@@ -23,6 +24,7 @@ REFERENCES = {
     "chebyshev-lobatto": np.polynomial.chebyshev.chebpts2,
     "gauss-legendre": lambda n: special.roots_legendre(n)[0],
     "gauss-lobatto": lambda n: [-1, *(special.roots_jacobi(n - 2, 1, 1)[0] if n > 2 else []), 1],
+    "gauss-radau": lambda n: [*special.roots_jacobi(n - 1, 1, 0)[0], 1],
     "roots-of-unity": lambda n: np.exp(2j * np.pi * np.arange(n) / n),
     "harmonic": lambda n: 1 / np.arange(1, n + 1),
 }
@@ -102,7 +104,7 @@ def test_random_nodes_are_seeded_distinct_and_spread():
 
 
 def test_every_family_is_tested():
-    assert set(FAMILIES) == {*REFERENCES, "random"}
+    assert set(FAMILIES) == {*REFERENCES, "random", "gauss-laguerre", "gauss-hermite"}
 
 
 @pytest.mark.parametrize(
@@ -136,3 +138,35 @@ def test_bad_requests(arguments, message):
 def test_the_size_limit(count):
     with pytest.raises(LimitError, match="size limit"):
         nodes(f"equispaced:{count}")
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_function_can_be_sampled_at_the_nodes(family):
+    x = nodes(family, 5)
+    rounded = held("float64", x)
+    assert np.asarray(x).tolist() == [complex(node) for node in x] == rounded
+    assert np.exp(x).tolist() == np.exp(rounded).tolist()
+    assert [complex(sp.N(sp.sympify(node), 20)) for node in x] == rounded
+    if family != "roots-of-unity":
+        assert list(map(float, x)) == rounded
+    assert table(x, "nodes").values.tolist() == x == np.array(x, object).tolist()
+
+
+def test_a_complex_node_is_no_float():
+    with pytest.raises(TypeError, match="use complex"):
+        float(nodes("roots-of-unity:3")[1])
+
+
+@pytest.mark.parametrize(
+    ("family", "polynomial"),
+    [
+        ("gauss-laguerre", lambda x: mpmath.laguerre(12, 0, x)),
+        ("gauss-hermite", lambda x: mpmath.hermite(12, x)),
+        ("gauss-radau", lambda x: mpmath.legendre(12, x) - mpmath.legendre(11, x)),
+    ],
+)
+def test_the_roots_of_a_recurrence_are_correctly_rounded(family, polynomial):
+    for x in held("mp:500", nodes(family, 12)):
+        with mpmath.workprec(800):
+            half_ulp = mpmath.ldexp(1, mpmath.frexp(x)[1] - 501)
+            assert polynomial(x - half_ulp) * polynomial(x + half_ulp) < 0

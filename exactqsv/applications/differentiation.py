@@ -1,0 +1,91 @@
+"""Weights that differentiate: stencils, differentiation matrices and Savitzky–Golay filters."""
+
+from functools import partial
+
+import numpy as np
+
+from exactqsv.applications.lagrange import barycentric_weights, lagrange_rows, require_distinct
+from exactqsv.bases.basis import FieldSpec
+from exactqsv.bases.variables import at_points, highest_derivative, with_derivatives
+from exactqsv.errors import InputError, brief, whole_number
+from exactqsv.fields.contract import Array, Field
+from exactqsv.matrices.constructors import read_nodes
+from exactqsv.matrices.fitting.normal_equations import (
+    monomials,
+    pseudo_inverse,
+    require_enough_nodes,
+    require_sizes,
+)
+from exactqsv.matrices.rounded_once import Rows, computed_rows, field_of_job, finished, require_room
+from exactqsv.results.result import Result
+from exactqsv.scalars.given import Number, Numbers
+from exactqsv.scalars.intake import Table, is_sequence, vector
+
+
+def derivative_weights(
+    nodes: Numbers,
+    order: int,
+    at: Number | Numbers = 0,
+    *,
+    degree: int | None = None,
+    field: FieldSpec = None,
+    digits: int | None = None,
+) -> Result:
+    """Return the weights w for which Σ wᵢf(xᵢ) is f's derivative at `at`, for polynomials of degree below n.
+
+    With many points in `at` there is a row for each, and the order 0 interpolates. With a `degree`, the
+    derivative is that of the least-squares fit, as in a Savitzky–Golay filter.
+
+    >>> derivative_weights([-1, 0, 1], 2).tolist()
+    [1, -2, 1]
+    >>> derivative_weights([-1, 0, 1], 1, at=[-1, 0]).tolist()
+    [[-3/2, 2, -1/2], [-1/2, 0, 1/2]]
+    >>> derivative_weights(range(-2, 3), 0, degree=2).tolist()
+    [-3/35, 12/35, 17/35, 12/35, -3/35]
+    """
+    x, order = read_nodes(nodes), whole_number(order, "the order of a derivative")
+    many = is_sequence(at)
+    points = vector(at if many else [at], "at")
+    if not len(points.values):
+        raise InputError("there are no points in at; give at least one")
+    K, n = field_of_job(field, digits, x, points), len(x.values)
+    if degree is None:
+        if order >= n:
+            raise InputError(
+                f"the derivative of order {brief(order)} is too high for {n} nodes: it needs at least "
+                f"{brief(order + 1)}; add nodes, or lower the order"
+            )
+        require_distinct(K, x)
+        job = partial(_of_interpolant, x, points, order)
+    else:
+        degree = whole_number(degree, "the degree")
+        if order > degree:
+            raise InputError(
+                f"the derivative of order {brief(order)} of a fit of degree {brief(degree)} is zero; raise "
+                "the degree, or lower the order"
+            )
+        require_sizes(K)
+        require_enough_nodes(x, degree)
+        job = partial(_of_fit, x, points, order, degree)
+    require_room(K, (len(points.values), n), "the weights")
+    weights = computed_rows(K, len(points.values), job, "the weights", graded=True)
+    return finished(K, weights if many else weights[0], "a weight", digits)
+
+
+def _of_interpolant(nodes: Table, points: Table, order: int, K: Field) -> Rows:
+    x = K.array(nodes.values)
+    omega = barycentric_weights(K, x)
+    return lambda some: lagrange_rows(K, x, omega, K.array(points.values[some]), order)
+
+
+def _of_fit(nodes: Table, points: Table, order: int, degree: int, K: Field) -> Rows:
+    x = K.array(nodes.values)
+    V = np.stack(monomials(at_points(K, x), x[0], degree), axis=1)
+    fit = pseudo_inverse(K, V)
+
+    def rows(some: Array) -> Array:
+        t = with_derivatives(K, at_points(K, K.array(points.values[some])), order)
+        derivatives = [highest_derivative(K, power) for power in monomials(t, x[0], degree)]
+        return K.matmul(np.stack(derivatives, axis=1), fit)
+
+    return rows

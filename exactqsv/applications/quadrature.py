@@ -1,0 +1,167 @@
+"""Weights that integrate: quadrature rules, and the integration matrices of collocation methods."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from flint import arb, fmpq
+
+from exactqsv.applications.lagrange import barycentric_weights, lagrange_rows, require_distinct
+from exactqsv.bases.basis import Basis, FieldSpec, as_basis, coefficient_tables
+from exactqsv.bases.roots import Root, roots
+from exactqsv.errors import InputError, brief
+from exactqsv.fields.contract import Array, Field
+from exactqsv.matrices.constructors import read_nodes, vandermonde
+from exactqsv.matrices.rounded_once import (
+    Rows,
+    computed,
+    computed_rows,
+    field_of_job,
+    finished,
+    require_room,
+)
+from exactqsv.progress import report
+from exactqsv.results import portable
+from exactqsv.results.result import Result, as_table, elements_of
+from exactqsv.scalars.given import Matrix, Numbers
+from exactqsv.scalars.intake import Table, scalar, scalars, table, vector
+from exactqsv.scalars.rounding import approximate
+from exactqsv.scalars.scalar import Irrational
+
+_POINTS_AT_ONCE = 128
+
+
+def quadrature_weights(
+    nodes: Numbers,
+    interval: Numbers | None = None,
+    *,
+    intervals: Matrix | None = None,
+    moments: Numbers | None = None,
+    basis: Basis | str = "monomial",
+    field: FieldSpec = None,
+    digits: int | None = None,
+) -> Result:
+    """Return the weights w for which Σ wᵢf(xᵢ) is the integral of every polynomial f of degree below n.
+
+    The integral is over `interval`, or from the least node to the greatest; `intervals` gives a row for each.
+    For any other, give `moments`: the integrals of the first n polynomials of `basis`. The Gauss–Laguerre and
+    Gauss–Hermite nodes have their own weight function, unless one of these is given.
+
+    >>> quadrature_weights([0, 1, 2], interval=(0, 2)).tolist()
+    [1/3, 4/3, 1/3]
+    >>> quadrature_weights(["1/3", 1], intervals=[(0, "1/3"), (0, 1)]).tolist()
+    [[5/12, -1/12], [3/4, 1/4]]
+    """
+    x = read_nodes(nodes)
+    if interval is not None and intervals is not None:
+        raise InputError("give one interval or many intervals, not both")
+    if moments is not None:
+        if interval is not None or intervals is not None:
+            raise InputError("give an interval or moments, not both: the moments already fix the integral")
+        return _from_moments(x, as_basis(basis), vector(moments, "moments"), field, digits)
+    if intervals is not None:
+        ends = table(intervals, "intervals")
+        if ends.values.shape[1:] != (2,):
+            raise InputError("intervals is a list of pairs of ends, as in [(0, 1), (0, 2)]")
+        return _over_intervals(x, ends, field, digits)
+    if interval is None and (own := _own_weight_function(x)):
+        return _from_moments(x, *own, field, digits)
+    weights: Result = _over_intervals(x, _one_interval(x, interval), field, digits)[0]
+    return weights
+
+
+def _from_moments(x: Table, basis: Basis, moments: Table, field: FieldSpec, digits: int | None) -> Result:
+    """The weights solve Vᵀw = moments."""
+    n = len(x.values)
+    if len(moments.values) != n:
+        raise InputError(f"there are {n} nodes but {len(moments.values)} moments; give as many of each")
+    K = field_of_job(field, digits, x, moments, *coefficient_tables(basis, n))
+    require_distinct(K, x)
+    require_room(K, (n,), "the weights")
+
+    def solution(W: Field) -> Result:
+        return vandermonde(x, basis, W).solve(moments, transpose=True)
+
+    if K.precision is None:
+        return solution(K)
+    weights = computed(K, lambda W: elements_of(solution(W)), "the weights", graded=True)
+    return finished(K, weights, "a weight", digits)
+
+
+def _over_intervals(x: Table, ends: Table, field: FieldSpec, digits: int | None) -> Result:
+    K, n = field_of_job(field, digits, x, ends), len(x.values)
+    require_distinct(K, x)
+    require_room(K, (len(ends.values), n), "the weights")
+    if K.precision is not None:
+        job = partial(_integrals_of_lagrange, x, ends)
+        rows = computed_rows(K, len(ends.values), job, "the weights", graded=True)
+        return finished(K, rows, "a weight", digits)
+    with K.arithmetic():
+        powers = np.cumprod(np.repeat(K.array(ends.values)[None], n, axis=0), axis=0)  # aᵏ and bᵏ, k = 1 … n
+        moments = (powers[..., 1] - powers[..., 0]) / K.constants(np.arange(1, n + 1))[:, None]
+    return vandermonde(x, field=K).solve(as_table(K, moments), transpose=True).T
+
+
+def _integrals_of_lagrange(nodes: Table, ends: Table, K: Field) -> Rows:
+    """In balls, by the Gauss–Legendre rule on ⌈n/2⌉ points, which is exact for the Lagrange polynomials."""
+    x = K.array(nodes.values)
+    omega, count = barycentric_weights(K, x), (len(x) + 1) // 2
+    points, weights = np.array([arb.legendre_p_root(count, k, weight=True) for k in range(count)], object).T
+
+    def row(a: Any, b: Any) -> Array:
+        centre, radius, total = (a + b) / 2, (b - a) / 2, K.zeros(len(x))
+        for first in range(0, count, _POINTS_AT_ONCE):
+            some = slice(first, first + _POINTS_AT_ONCE)
+            total += weights[some] @ lagrange_rows(K, x, omega, points[some] * radius + centre, 0)
+            if count > _POINTS_AT_ONCE:
+                report("Integrating", min(some.stop, count), count)
+        integrals: Array = total * radius
+        return integrals
+
+    return lambda some: np.stack([row(a, b) for a, b in K.array(ends.values[some])])
+
+
+def _one_interval(x: Table, interval: Numbers | None) -> Table:
+    ends, kind = _span(x) if interval is None else vector(interval, "the interval")
+    if len(ends) != 2:
+        raise InputError(f"an interval has two ends, as in (0, 1), not {len(ends)}")
+    a, b = scalars(ends)
+    if portable.same(a, b):
+        raise InputError(
+            f"the interval from {brief(a)} to {brief(b)} is empty; give one, as in interval=(0, 1)"
+        )
+    return Table(ends[None], kind)
+
+
+def _span(x: Table) -> Table:
+    values = scalars(x.values)
+    keys = [None if getattr(a, "free_symbols", None) else approximate(scalar(a), 53, "mp") for a in values]
+    if not all(isinstance(key, fmpq) for key in keys):
+        raise InputError("these nodes have no least and greatest; give the interval, as in interval=(0, 1)")
+    by_size = np.argsort(np.array(keys, object))
+    return Table(values[[by_size[0], by_size[-1]]], x.kind)
+
+
+@dataclass(frozen=True, repr=False)
+class RootOfPi(Irrational):
+    """√π, the integral of exp(−x²)."""
+
+    def enclosure(self) -> Any:
+        return arb.const_sqrt_pi()
+
+    def expression(self) -> Any:
+        import sympy
+
+        return sympy.sqrt(sympy.pi)
+
+
+def _own_weight_function(x: Table) -> tuple[Basis, Table] | None:
+    """For Gauss–Laguerre or Gauss–Hermite nodes, return their basis and its moments."""
+    first, n = x.values[0], len(x.values)
+    if n > 1 and not isinstance(first, Root):
+        return None
+    for family, mass in (("laguerre", 1), ("hermite", RootOfPi())):
+        if set(x.values.tolist()) == set(roots(family, n)):
+            return as_basis(family), table([mass, *[0] * (n - 1)], "moments")
+    return None

@@ -1,0 +1,1 @@
+"""Least squares: what the rectangular matrix and `fit` share."""
