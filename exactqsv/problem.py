@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,14 @@ import numpy as np
 from exactqsv.bases.families import Recurrence
 from exactqsv.bases.normal_form import NormalForm, shifted
 from exactqsv.fields.contract import Array, Element, Field
+from exactqsv.fields.conversion import converted
+from exactqsv.fields.selection import field
 from exactqsv.kernels import sweeps
 from exactqsv.progress import report
 from exactqsv.runners.runner import Runner
 from exactqsv.runners.stream import Blocks
 from exactqsv.scalars.scalar import Scalar
+from exactqsv.threads import cached_property
 
 _GROUP, _ROUND = 512, 8  # nodes in a group, and groups that run side by side
 
@@ -35,9 +37,18 @@ class Options:
     steps 3 to 5 of Algorithm 2.  "master polynomial" and "weights": the Traub-like method.
     """
 
+    @property
+    def steered(self) -> bool:
+        """Whether a study has asked for something that only the raw algorithms can give."""
+        return not (self.pivoting and self.reorder and self.swaps is None and self.shift is None)
+
     def show(self, stage: str, values: Any) -> None:
         if self.observe:
             self.observe(stage, values)
+
+
+def _none(generators_only: bool = False) -> int:
+    return 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +64,12 @@ class Problem:
     B: Array
     pencil: bool
     multiplicities: Array | None = None  # Only the plain V has them. x repeats each node that often.
+
+    # What a field that rounds needs, to get back to the input as it was given.
+    source: "Callable[[str], Problem] | None" = None  # from a field's name, the input over that field
+    faithful: bool = False  # whether the numbers above are the input's, unrounded
+    input_bits: Callable[..., int] = _none  # the length of the longest number given: how far it could cancel
+    entries: Array | None = None  # R itself, if that is what was given; G and B are then only near it
 
     @property
     def n(self) -> int:
@@ -73,6 +90,14 @@ class Problem:
             return self.K.zeros(0)
         return self.K.constants(np.concatenate([np.arange(count) for count in self.multiplicities]))
 
+    def finer(self, bits: int) -> "Problem":
+        """Return the matrix in multiprecision, from the input if there is one, and else from our numbers."""
+        if self.source:
+            return self.source(f"mp:{bits}")
+        L = field(f"mp:{bits}")
+        x, G, B, *c = (converted(a, self.K, L) for a in (self.x, self.G, self.B, *self.c))
+        return replace(self, K=L, run=Runner(L), c=NormalForm(*c), x=x, G=G, B=B)
+
     @cached_property
     def in_pencil_form(self) -> "Problem":
         """Multiply D⁻¹R − RW = GB by D and by M: RM − DRN = DG·BM."""
@@ -81,7 +106,7 @@ class Problem:
         run = self.run
         x, G, B = map(run.load, (self.x, self.G, self.B))
         run.call(sweeps.to_pencil, run.load_basis(self.c), x, G, B)
-        return replace(self, G=run.unload(G), B=run.unload(B), pencil=True)
+        return replace(self, G=run.unload(G), B=run.unload(B), pencil=True, faithful=False)
 
     def in_sylvester_form(self, sigma: Element) -> "Problem":
         """Return the same matrix in the variable x − σ, where σ is no node.
@@ -95,7 +120,17 @@ class Problem:
         points[0] = sigma
         x, B = self.x - points, self.rows_at(points)[0]
         G = self.in_pencil_form.G / x
-        return Problem(K, self.run, self.basis.shifted(sigma), shifted(self.c, sigma), x, G, B, pencil=False)
+        return Problem(
+            K,
+            self.run,
+            self.basis.shifted(sigma),
+            shifted(self.c, sigma),
+            x,
+            G,
+            B,
+            pencil=False,
+            faithful=True,
+        )
 
     def rows_at(self, points: Array) -> Array:
         """Return the α×n array B(M − tN)⁻¹ for each t among `points`, with the B of the pencil form."""
@@ -105,12 +140,18 @@ class Problem:
         elements: Array = rows[...]
         return elements.T.reshape(len(points), len(B), self.n)
 
+    def dense(self) -> Array:
+        """Return the elements of R."""
+        return self.transposed().full().T[...] if self.entries is None else self.entries
+
     def transposed(self) -> Blocks:
         """Return Rᵀ, a few rows at a time."""
         return self._sweep(self.x, self.orders, self.in_pencil_form.G, self.in_pencil_form.B)
 
     def times(self, rows: Array, transposed: bool) -> Array:
         """Return R·v, or Rᵀ·v, for each v among `rows`, in O(n) memory."""
+        if self.entries is not None:
+            return self.K.matmul(rows, self.entries if transposed else self.entries.T)
         sides = (rows[:0], rows) if transposed else (rows, rows[:0])
         zeros = self.K.zeros(sides[0].shape), self.K.zeros(sides[1].shape)
         return self.residuals(self.run, sides, zeros)[transposed]

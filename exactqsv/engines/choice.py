@@ -6,7 +6,9 @@ from exactqsv.engines.contract import Engine, Job, Method, Operation
 from exactqsv.engines.elimination import Dense, Direct, Paper
 from exactqsv.engines.plain import BjorckPereyra, Differences, Traub, TwoSided
 from exactqsv.engines.rational.exact import IntegerTraub, ModuloPrimes
-from exactqsv.engines.refinement import Refined
+from exactqsv.engines.rounded import residuals
+from exactqsv.engines.rounded.lapack import Lapack
+from exactqsv.engines.rounded.refinement import Refined
 from exactqsv.engines.shifts import no_sylvester_form
 from exactqsv.errors import InputError, choose
 from exactqsv.fields.contract import Field
@@ -22,10 +24,11 @@ ENGINES: tuple[Engine, ...] = (
     Differences(),
     IntegerTraub(),
     ModuloPrimes(),
+    Lapack(),
     TwoSided(),
     BjorckPereyra(),
     Traub(),
-    Refined(),
+    Refined(lambda job: residual_for(job)),
     Direct(),
     Dense(),
     Paper(),
@@ -33,6 +36,8 @@ ENGINES: tuple[Engine, ...] = (
 
 # Below this size a job takes less time than loading Numba does (`benchmarks/run.py starting`).
 COMPILED_FROM = 128
+# Up to this size LAPACK and NumPy take less time than loading Numba does (`benchmarks/run.py first`).
+INTERPRETED_FLOATS_UP_TO = 1000
 
 
 class Plan(NamedTuple):
@@ -56,6 +61,8 @@ def engine_for(job: Job) -> Engine:
     serving = [engine for engine in ENGINES if job.operation in engine.operations]
     if job.method != "auto":
         return _named(job, serving)
+    if job.problem.entries is not None and (job.repairing or job.problem.K.rigorous):
+        serving = [engine for engine in serving if engine.name == "dense"] or serving  # It alone reads them.
     return next(engine for engine in serving if engine.refusal(job) is None and engine.pays(job))
 
 
@@ -80,8 +87,25 @@ def plan(job: Job) -> Plan:
 
 def runner_for(K: Field, n: int) -> Runner:
     """Return the runner for the kernels of an n×n matrix. The choice depends on nothing else."""
-    if n >= COMPILED_FROM and K.machine_form == "floats":
+    if n > INTERPRETED_FLOATS_UP_TO and K.machine_form == "floats":
         return FloatRunner(K)
     if n >= COMPILED_FROM and K.machine_form == "residues":
         return ResidueRunner(K)
     return Runner(K)
+
+
+def residual_for(job: Job) -> residuals.Residual:
+    """Return the way to take residuals at more precision, for a field that rounds."""
+    problem, K = job.problem, job.problem.K
+    compiled = isinstance(problem.run, FloatRunner) and problem.entries is None
+    kind: type[residuals.Residual] = residuals.Multiprecision
+    if compiled and K.dtype.kind == "f":
+        kind = residuals.Compiled
+    elif K.machine_form == "floats" and K.repairable:  # These two use BLAS, which strict floats must not.
+        kind = residuals.Streamed if compiled else residuals.OnEntries
+    found = job.once("residual", lambda: kind(job))
+    if found.gain > 0:
+        return found
+    return job.once(
+        "second residual", lambda: residuals.Multiprecision(job)
+    )  # The entries cancel, or overflow.

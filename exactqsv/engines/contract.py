@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal, TypeVar
 
 from exactqsv.engines.generators import InverseGenerators
 from exactqsv.engines.shifts import sylvester_form
@@ -15,6 +15,7 @@ Operation = Literal["inverse", "solve", "det", "lu", "compressed_inverse"]
 Method = Literal["auto", "direct", "paper", "dense", "traub", "bjorck-pereyra"]
 
 Solver = Callable[[Array, bool], Storage]  # from rows b and whether to transpose, the rows R⁻¹b or R⁻ᵀb
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,15 @@ class Job:
     method: Method = "auto"
     options: Options = field(default_factory=Options)
     compiler_loaded: bool = False  # Only an exact engine may count this: a rounded answer must not vary.
+    repairing: bool = False  # It is a second try, with more bits.
+    kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def once(self, name: str, make: Callable[[], Kept]) -> Kept:
+        """Return a part of the work that the answer and its check both need. It goes when the job does."""
+        if name not in self.kept:
+            self.kept[name] = make()
+        found: Kept = self.kept[name]
+        return found
 
 
 class Engine:

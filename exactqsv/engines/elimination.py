@@ -65,10 +65,10 @@ class _Elimination(Engine):
     def factor(self, job: Job) -> Factored: ...
 
     def solver(self, job: Job) -> Solver:
-        return self.factor(job).solve
+        return job.once("factors", lambda: self.factor(job)).solve
 
     def det(self, job: Job) -> Array:
-        return self.factor(job).signed_pivots()
+        return job.once("factors", lambda: self.factor(job)).signed_pivots()
 
     def lu(self, job: Job) -> Factors:
         return self.factor(job).elements()
@@ -153,7 +153,7 @@ def factor_sylvester(problem: Problem, options: Options) -> Factored:
 def factor_dense(problem: Problem, options: Options) -> Factored:
     """The O(n³) baseline."""
     run = problem.run
-    columns = problem.transposed().work()
+    columns = problem.transposed().work() if problem.entries is None else run.load(problem.entries.T)
 
     def steps(F: Factors, pivoting: bool, first: int, last: int) -> int:
         return int(run.call(eliminate_dense, columns, F, pivoting, first, last))

@@ -1,22 +1,28 @@
 """The plain V needs no elimination: the Traub-like and Björck–Pereyra-like methods, and its determinant."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
 from operator import mul
+from typing import Any
 
 import numpy as np
 
 from exactqsv.engines import ordering
 from exactqsv.engines.contract import Engine, Job, Solver
-from exactqsv.fields.contract import Array
+from exactqsv.fields.contract import Array, Element, Field
 from exactqsv.fields.rough import log_sizes
 from exactqsv.kernels import bjorck_pereyra, traub
 from exactqsv.kernels.traub import Nodes
 from exactqsv.problem import Options, Problem
 from exactqsv.progress import report
 from exactqsv.results.storage import Storage
+from exactqsv.runners.compiled import FloatRunner
+from exactqsv.runners.runner import Runner
 from exactqsv.runners.stream import Blocks
+
+_IN_LANES_FROM = 4  # right-hand sides
 
 
 class PlainEngine(Engine):
@@ -71,8 +77,9 @@ class BjorckPereyra(PlainEngine):
     reason = "divided differences solve with a plain V in O(n²) time and O(n) memory"
 
     def pays(self, job: Job) -> bool:
-        """An exact field divides slowly, and n solves cost more than one Traub-like inverse."""
-        return job.operation == "solve" and job.problem.K.precision is not None
+        """An exact field divides slowly, and differences of derivatives lose digits that Traub's keeps."""
+        problem = job.problem
+        return job.operation == "solve" and problem.K.precision is not None and not problem.confluent
 
     def solver(self, job: Job) -> Solver:
         return NewtonSolver(job.problem, job.options).solve
@@ -139,9 +146,43 @@ class NewtonSolver:
         """Return V⁻¹b, or V⁻ᵀb, for each b among `rows`."""
         kernel = bjorck_pereyra.interpolate_transposed if transposed else bjorck_pereyra.interpolate
         work = self.run.load(rows if transposed else rows[:, self.rows])
+        if len(work) >= _IN_LANES_FROM and _Lanes.suit(self.run):
+            work = _Lanes(self.run.K).call(kernel, self.arguments, work)
+            return work[:, np.argsort(self.rows)] if transposed else work
         for first, last in self.run.spans("Solving", len(work), len(self.rows) ** 2):
             self.run.call(kernel, *self.arguments, work[first:last])
         return self.run.unload(work[:, np.argsort(self.rows)] if transposed else work)
+
+
+class _Lanes:
+    """The vector operations of the Field contract, on elements that hold a float for each right-hand side.
+
+    The divided differences go an entry at a time, so the interpreter would take n³ steps over an inverse.
+    """
+
+    def __init__(self, K: Field) -> None:
+        self.zero, self.one = K.zero, K.one
+
+    @staticmethod
+    def suit(run: Runner) -> bool:
+        return run.K.machine_form == "floats" and not isinstance(run, FloatRunner) and run.K.dtype.kind == "f"
+
+    def call(self, kernel: Callable[..., None], arguments: tuple[Any, ...], rows: Array) -> Array:
+        lanes = np.fromiter(rows.T.copy(), object)[None]
+        kernel(self, *arguments, lanes)
+        return np.stack(list(lanes[0]), axis=1)
+
+    def zeros(self, n: int) -> Array:
+        return np.fromiter([self.zero] * n, object)
+
+    def scale(self, out: Array, a: Element, v: Array) -> None:
+        out[:] = v if a == self.one else v * a
+
+    def axpy(self, out: Array, a: Element, v: Array) -> None:
+        out += v * a
+
+    def multiply(self, out: Array, u: Array, v: Array) -> None:
+        out[:] = u * v
 
 
 def determinant_factors(problem: Problem) -> Array:

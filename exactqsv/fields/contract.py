@@ -51,6 +51,9 @@ class Field(ABC):
     rigorous: bool = True
     """Whether results are exact or enclose the truth. If not, they are checked for lost digits."""
 
+    repairable: bool = False
+    """Whether `auto` may mend a rounded answer with more bits. A format that people study leaves it raw."""
+
     characteristic: int = 0
 
     size: int | None = None

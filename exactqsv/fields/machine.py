@@ -37,7 +37,7 @@ class MachineField(Field):
     machine_form = "floats"
 
     def __init__(self, format: str = "float64", strict: bool = False, complex: bool = False) -> None:
-        self.format, self.strict = format, strict
+        self.format, self.strict, self.repairable = format, strict, not strict
         self.name = f"{format}:strict" if strict else format
         self.dtype = np.result_type(format, np.complex64) if complex else np.dtype(format)
         self.precision = np.finfo(self.dtype).nmant + 1

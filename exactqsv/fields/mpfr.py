@@ -6,9 +6,11 @@ from typing import Any
 
 import gmpy2
 import numpy as np
+from flint import fmpq
 
 from exactqsv.fields.contract import Array, Element
 from exactqsv.fields.multiprecision import MultiprecisionField
+from exactqsv.scalars.scalar import Scalar
 
 
 class MpfrField(MultiprecisionField):
@@ -39,11 +41,22 @@ class MpfrField(MultiprecisionField):
     def _dyadics(self, a: Element) -> list[tuple[int, int]] | None:
         return dyadics(a.real, a.imag) if isinstance(a, gmpy2.mpc) else dyadics(a)
 
+    def convert(self, value: Scalar) -> Element:
+        if type(value) is fmpq:
+            return gmpy2.mpfr(gmpy2.mpq(int(value.p), int(value.q)), self.precision, self._context)
+        return super().convert(value)
+
     def array(self, values: Any) -> Array:
-        if isinstance(values, np.ndarray) and values.dtype == np.float64 and np.isfinite(values).all():
-            elements = (gmpy2.mpfr(x, self.precision, self._context) for x in values.ravel().tolist())
+        if not (isinstance(values, np.ndarray) and values.dtype.kind in "ifc"):
+            return super().array(values)
+        if values.real.itemsize > 8 or not np.isfinite(values).all():
+            return super().array(values)
+        with self.arithmetic():
+            elements = (
+                gmpy2.mpc(x) if x.imag else gmpy2.mpfr(x.real, self.precision)
+                for x in values.ravel().tolist()
+            )
             return np.fromiter(elements, object, values.size).reshape(values.shape)
-        return super().array(values)
 
     def scale(self, out: Array, a: Element, v: Array) -> None:
         if a == self.one:

@@ -16,6 +16,7 @@ class MultiprecisionField(Field):
 
     precision: int
     rigorous = False
+    repairable = True
 
     @abstractmethod
     def _number(self, mantissa: int, exponent: int) -> Element:

@@ -1,7 +1,7 @@
 """The condition number ‖R‖·‖R⁻¹‖: exact where the field and the norm allow."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from flint import acb_mat, arb, fmpq
@@ -14,6 +14,8 @@ from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.gaussian import Rational, parts, to_float, to_fraction
 from exactqsv.scalars.rounding import approximate, log2_magnitude
 from exactqsv.scalars.scalar import arb_precision, dyadic, is_rational, midpoint, surd, to_sympy
+
+Norm = Literal[1, 2, "1", "2", "inf", "fro"] | float
 
 
 def condition_number(matrix: Any, norm: Any) -> Any:

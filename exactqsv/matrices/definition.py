@@ -1,20 +1,26 @@
 """A structured matrix as the user defined it: unrounded, and in no field yet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 
 from exactqsv.bases.basis import Basis, FieldSpec, coefficient_tables, family_of, from_tables, recurrence_over
+from exactqsv.bases.families import OrderM, Quasiseparable, WellFree
 from exactqsv.engines.choice import runner_for
 from exactqsv.errors import InputError, PrecisionError, RepeatedNodesError, brief
 from exactqsv.fields.contract import Array, Field, first_zero
 from exactqsv.fields.selection import field_for
 from exactqsv.problem import Problem
 from exactqsv.results import portable
+from exactqsv.scalars.gaussian import parts
 from exactqsv.scalars.intake import Table, scalar
 from exactqsv.scalars.scalar import is_rational
 from exactqsv.threads import cached_property
+
+_DOUBLE = 53  # bits
+_LONGEST = 4096  # bits; no more of a number is counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +32,7 @@ class Definition:
     generators: tuple[Table, Table] | None = None
     pencil: bool = True
     multiplicities: Array | None = None
+    entries: Table | None = None  # R as it was given, if its generators were found in floating point
 
     @cached_property
     def n(self) -> int:
@@ -37,31 +44,58 @@ class Definition:
 
     @property
     def tables(self) -> list[Table]:
-        return [self.nodes, *self.coefficients, *(self.generators or ())]
+        return [self.nodes, *self.coefficients, *(self.generators or ()), *filter(None, [self.entries])]
 
     def over(self, field: FieldSpec, *others: Table) -> Problem:
         """Convert to the named or inferred field, fitted to hold the other tables too."""
         K = field_for(field, *self.tables, *others)
-        run = runner_for(K, self.n)
         with K.arithmetic():
-            basis, x = recurrence_over(self.basis, K, self.coefficients), K.array(self.nodes.values)
-            if self.generators is not None:
-                if not self.pencil:
-                    self._refuse_zero_node(K, x)
-                G, B = (K.array(table.values) for table in self.generators)
-                return Problem(K, run, basis, basis.normal_form(), x, G.T, B, self.pencil)
+            problem = self._converted(K)
+            if self.entries is not None:
+                problem = replace(problem, entries=K.array(self.entries.values))
+        if K.rigorous:
+            return problem
+        return replace(problem, source=self.over, faithful=self._is_held_by(problem), input_bits=self._bits)
 
-            counts = self.multiplicities
-            assert counts is not None
-            self._refuse_repeated_nodes(K, x)
-            if 0 < K.characteristic < counts.max():
-                raise InputError(
-                    f"the field {K} cannot support the multiplicity {counts.max()}: in characteristic "
-                    f"{K.characteristic} every derivative of that order or more is zero; use a larger prime"
-                )
-            G, B = K.zeros((2, 1, self.n))
-            G[0, np.cumsum(counts) - counts], B[0, 0] = K.one, basis.q0
-            return Problem(K, run, basis, basis.normal_form(), np.repeat(x, counts), G, B, True, counts)
+    def _is_held_by(self, problem: Problem) -> bool:
+        """Return whether float64 holds the input, and the normal form of the basis, without rounding."""
+        K, basis = problem.K, problem.basis
+        if K.machine_form != "floats" or K.precision != _DOUBLE:
+            return False
+        three_term = isinstance(basis, WellFree) and not basis.beta.any()
+        if not (three_term or isinstance(basis, Quasiseparable | OrderM)):
+            return False
+        return all(
+            values.dtype != object or all(type(a) is fmpq and _is_double(a) for a in values.flat)
+            for values, _ in self.tables
+        )
+
+    def _bits(self, generators_only: bool = False) -> int:
+        """Return the length of the longest rational in the input. Two of the generators multiply."""
+        if generators_only:
+            return sum(longest(table.values) for table in self.generators or ())
+        return max(self._bits(generators_only=True), *(longest(table.values) for table in self.tables))
+
+    def _converted(self, K: Field) -> Problem:
+        run = runner_for(K, self.n)
+        basis, x = recurrence_over(self.basis, K, self.coefficients), K.array(self.nodes.values)
+        if self.generators is not None:
+            if not self.pencil:
+                self._refuse_zero_node(K, x)
+            G, B = (K.array(table.values) for table in self.generators)
+            return Problem(K, run, basis, basis.normal_form(), x, G.T, B, self.pencil)
+
+        counts = self.multiplicities
+        assert counts is not None
+        self._refuse_repeated_nodes(K, x)
+        if 0 < K.characteristic < counts.max():
+            raise InputError(
+                f"the field {K} cannot support the multiplicity {counts.max()}: in characteristic "
+                f"{K.characteristic} every derivative of that order or more is zero; use a larger prime"
+            )
+        G, B = K.zeros((2, 1, self.n))
+        G[0, np.cumsum(counts) - counts], B[0, 0] = K.one, basis.q0
+        return Problem(K, run, basis, basis.normal_form(), np.repeat(x, counts), G, B, True, counts)
 
     def _node(self, i: int) -> str:
         value = self.nodes.values[i]
@@ -103,7 +137,21 @@ def _unpickle(frozen: list[Table], shape: tuple[Any, ...], pencil: bool, counts:
     name, order, family, length = shape
     basis = from_tables(name, family, rest[:length], order)
     generators = (rest[length], rest[length + 1]) if counts is None else None
-    return Definition(nodes, basis, generators, pencil, counts)
+    entries = rest[length + 2] if len(rest) > length + 2 else None
+    return Definition(nodes, basis, generators, pencil, counts, entries)
+
+
+def _is_double(a: fmpq) -> bool:
+    return bool(a.height_bits() <= _DOUBLE and a.q & (a.q - 1) == 0)
+
+
+def longest(values: Array) -> int:
+    """Return about how many bits it takes to write the longest rational of a table."""
+    if values.dtype == object:
+        bits = (part.height_bits() for a in values.flat if is_rational(a) for part in parts(a))
+        return min(max(bits, default=0), _LONGEST)
+    exponents = np.frexp(np.abs(values))[1]
+    return int(np.abs(exponents).max(initial=0)) + _DOUBLE * (values.dtype.kind != "i")
 
 
 def _each(function: Any, values: Array) -> Array:

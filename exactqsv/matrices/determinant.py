@@ -3,93 +3,100 @@
 import math
 
 from exactqsv.engines.choice import engine_for, job_for
-from exactqsv.engines.elimination import Direct
+from exactqsv.engines.contract import Job
 from exactqsv.engines.rational.integer_rows import product
-from exactqsv.errors import InputError, PrecisionError, SingularMatrixError
-from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.selection import field_for
+from exactqsv.errors import InputError, SingularMatrixError
+from exactqsv.fields.contract import Array, Field
+from exactqsv.fields.conversion import converted
+from exactqsv.fields.selection import field
 from exactqsv.matrices import accuracy
-from exactqsv.matrices.definition import Definition
+from exactqsv.matrices.rounded.estimates import Answer, Estimator
+from exactqsv.matrices.rounded.operations import judged
+from exactqsv.matrices.rounded.repair import BREAKDOWNS, error_against, is_singular, mends, settled
 from exactqsv.problem import Problem
-from exactqsv.results.result import Result, as_table, elements_of
+from exactqsv.results.result import Result
 from exactqsv.scalars.rounding import log2_magnitude
 from exactqsv.scalars.scalar import dyadic
 
+_GUARD = 64  # bits
+_ROUNDED_ONCE_UP_TO = 100  # Up to this size, more bits take some tens of milliseconds.
+_FAR_OUT_OF_RANGE = 40_000  # doublings or halvings that take any bounded format to infinity or to zero
 
-def determinant(definition: Definition, problem: Problem) -> Result:
+
+def determinant(problem: Problem) -> Result:
     """Return det R as a vector of one entry."""
-    K = problem.K
-    if not K.rigorous:
-        return _rounded(definition, problem)
+    K, job = problem.K, job_for(problem, "det")
     with K.arithmetic():
-        return Result(K, _vector(K, _product(problem)))
+        if not K.rigorous:
+            return _narrowed(K, _wide(job))
+        try:
+            return Result(K, _computed(job)[0])
+        except SingularMatrixError:
+            return Result(K, K.zeros(1))
 
 
-def _product(problem: Problem) -> Element:
-    job = job_for(problem, "det")
-    try:
-        return product(list(engine_for(job).det(job)))
-    except SingularMatrixError:
-        return problem.K.zero
+def _computed(job: Job) -> Array:
+    return _product(job.problem.K, engine_for(job).det(job))
 
 
-def _vector(K: Field, element: Element) -> Array:
-    out = K.zeros(1)
-    out[0] = element
+def _product(K: Field, factors: Array) -> Array:
+    """Return the product as a 1×1 array."""
+    out = K.zeros((1, 1))
+    with K.arithmetic():
+        out[0, 0] = product(list(factors))
     return out
 
 
-def _rounded(definition: Definition, problem: Problem) -> Result:
+def _wide(job: Job) -> Answer:
     """Multiply where exponents have no bounds, since partial products overflow long before det R does."""
-    K = problem.K
-    finer = accuracy.finer_field(K)
-    if problem.plain:
-        return _narrowed(K, _wide(definition.over(finer)))
+    problem, K = job.problem, job.problem.K
+    L = field(f"mp:{2 * (K.precision or 0) + _GUARD}")
+    if problem.plain:  # A difference loses no more bits than it takes to write the nodes, or to part them.
+        finer = problem.finer((L.precision or 0) + problem.input_bits())
+        with finer.K.arithmetic():
+            return Answer(finer.K, _computed(job_for(finer, "det")), -math.inf)
+
+    def attempt() -> Answer:
+        engine = engine_for(job)
+        factors = engine.det(job)
+        if not accuracy.is_finite(K, factors):
+            raise OverflowError
+        # det R is off by about the trace of I − R·R⁻¹, a sum of n terms like those that the probe shows.
+        error = Estimator(job, engine.solver(job)).defect
+        sure = not accuracy.too_large(K, error + math.log2(problem.n))
+        if mends(job):
+            sure &= problem.n > _ROUNDED_ONCE_UP_TO
+            error -= math.log2(problem.n)  # Even LAPACK loses that much, so it is no cause for more bits.
+        return Answer(L, _product(L, converted(factors, K, L)), error, sure)
+
     try:
-        with K.arithmetic():
-            factored = Direct().factor(job_for(problem, "det"))
-            pivots = factored.signed_pivots()
-            error = accuracy.elimination_error(problem, factored.solve)
-        given = as_table(K, pivots)
-    except (InputError, PrecisionError):  # The pivots overflowed, or one of them was zero.
-        accuracy.warn_of_loss(K, "the determinant", math.inf)
-        return (
-            _narrowed(K, _wide(definition.over(finer)))
-            if problem.n <= accuracy.CONFIRMED_UP_TO
-            else Result(K, K.zeros(1))
-        )
-    L = field_for(finer, given)
-    with L.arithmetic():
-        value = Result(L, _vector(L, product(list(L.array(given.values)))))
-    if accuracy.too_large(K, error) and problem.n <= accuracy.CONFIRMED_UP_TO:
-        error = accuracy.relative_difference(value, _wide(definition.over(finer)))
-    if accuracy.too_large(K, error):
-        accuracy.warn_of_loss(K, "the determinant", error)
-    return _narrowed(K, value)
+        return judged(job, attempt, _computed)
+    except BREAKDOWNS:
+        if is_singular(problem):
+            return Answer(L, L.zeros((1, 1)), -math.inf)
+        return settled(job, _computed) or Answer(L, L.zeros((1, 1)), math.inf)
 
 
-def _wide(problem: Problem) -> Result:
-    with problem.K.arithmetic():
-        return Result(problem.K, _vector(problem.K, _product(problem)))
-
-
-def _narrowed(K: Field, wide: Result) -> Result:
+def _narrowed(K: Field, wide: Answer) -> Result:
     """Round to K. Past its range the result is infinite or zero, with a warning that gives the true size."""
-    value = wide.field.export(elements_of(wide)[0])
+    value = wide.K.export(wide.elements[0, 0])
     size = log2_magnitude(value)
-    with K.arithmetic():
-        try:
-            narrow = Result(K, K.array([value]))
-            if value == 0 or not accuracy.too_large(K, accuracy.relative_difference(narrow, wide)):
-                return narrow
-        except InputError:
-            mantissa = K.array([value * dyadic(1, -math.floor(size))])
-            step = K.element(2 if size > 0 else "1/2")
-            for _ in range(min(abs(math.floor(size)), 40_000)):
-                mantissa = mantissa * step
-            narrow = Result(K, mantissa)
-    accuracy.warn(
-        f"the determinant is about 1e{size * math.log10(2):+.0f}, outside the range of {K}; "
-        "use the field mp:53, which has no bounds"
-    )
-    return narrow
+    try:
+        narrow = K.array([value])
+        if not accuracy.too_large(
+            K, error_against(Answer(K, narrow[None], 0), wide._replace(error=-math.inf)).error
+        ):
+            return accuracy.reported(Result(K, narrow), wide.error, "the determinant")
+    except InputError:
+        narrow = K.array([value * dyadic(1, -math.floor(size))])
+        step = K.element(2 if size > 0 else "1/2")
+        for _ in range(min(abs(math.floor(size)), _FAR_OUT_OF_RANGE)):
+            narrow = narrow * step
+    if accuracy.too_large(K, wide.error):
+        accuracy.warn_of_loss(K, "the determinant", wide.error)
+    else:
+        accuracy.warn(
+            f"the determinant is about 1e{size * math.log10(2):+.0f}, outside the range of {K}; "
+            "use the field mp:53, which has no bounds"
+        )
+    return Result(K, narrow)

@@ -2,16 +2,15 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from exactqsv.bases.basis import FieldSpec, as_basis, coefficient_tables, recurrence_over
 from exactqsv.bases.discovery import square
 from exactqsv.bases.normal_form import times_m
-from exactqsv.bases.rank import rank_factors, threshold
+from exactqsv.bases.rank import factors_of_difference
 from exactqsv.engines.choice import runner_for
 from exactqsv.errors import InputError
 from exactqsv.fields.selection import field_for
-from exactqsv.matrices.constructors import read_nodes, vandermonde_like
+from exactqsv.matrices.constructors import read_nodes
+from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.structured import StructuredMatrix
 from exactqsv.results.result import Result, as_table
 from exactqsv.scalars.intake import table
@@ -38,7 +37,8 @@ def displacement(
 ) -> Displacement:
     """Return ΩRM − FRN with generators of least rank. A matrix that is left out is the identity.
 
-    In floating point, entries up to `tolerance` times the largest of ΩRM and FRN count as zero.
+    In floating point, an entry counts as zero up to `tolerance` times the size of ΩRM and FRN in its own
+    row and column.
     """
     dense = table(R, "R")
     if dense.values.ndim != 2 or not dense.values.size:
@@ -59,7 +59,7 @@ def displacement(
             term = K.matmul(K.array(sides[left].values), term) if left in sides else term
             terms.append(K.matmul(term, K.array(sides[right].values)) if right in sides else term)
         difference = terms[0] - terms[1]
-        G, B = rank_factors(K, difference, threshold(K, tolerance, np.stack(terms)))
+        G, B = factors_of_difference(K, terms[0], terms[1], tolerance)
     return Displacement(Result(K, difference), Result(K, G), Result(K, B), len(B))
 
 
@@ -68,8 +68,9 @@ def from_dense(
 ) -> StructuredMatrix:
     """Return R as a structured matrix, with generators of least rank for the pencil form, in O(αn²).
 
-    The displacement rank is `G.shape[1]`, and is the same in both forms. In floating point, entries of
-    RM − DRN up to `tolerance` times the largest of RM and DRN count as zero.
+    The displacement rank is `G.shape[1]`, and is the same in both forms. In floating point, an entry of
+    RM − DRN counts as zero up to `tolerance` times the size of RM and DRN in its own row and column. The
+    generators then only come near R, so R is kept too, and every answer is judged against it.
     """
     dense, x, basis = square(R, "R"), read_nodes(nodes), as_basis(basis)
     n = len(x.values)
@@ -87,7 +88,8 @@ def from_dense(
         for row in RM:
             run.call(times_m, loaded, row)
         RM, DRN[:, 1:] = run.unload(RM), A[:, :-1] * c.delta[1:n] * K.array(x.values)[:, None]
-        G, B = rank_factors(K, RM - DRN, threshold(K, tolerance, np.stack([RM, DRN])))
+        G, B = factors_of_difference(K, RM, DRN, tolerance)
         if not len(B):
             raise InputError("R is zero, to within any tolerance, so it has no generators; check the matrix")
-        return vandermonde_like(x, basis, as_table(K, G), as_table(K, B), K, "pencil")
+        generators = as_table(K, G), as_table(K, B)
+    return StructuredMatrix(Definition(x, basis, generators, entries=None if K.rigorous else dense), K)

@@ -1,15 +1,19 @@
 """The structured matrix that users hold."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+
+import numpy as np
+from flint import arb
 
 from exactqsv.bases.basis import Basis, FieldSpec
 from exactqsv.engines import choice
 from exactqsv.engines.choice import OPERATIONS, Plan, engine_for, job_for
 from exactqsv.engines.contract import Job, Method, Operation
 from exactqsv.engines.rational import exact
-from exactqsv.errors import InputError, choose
+from exactqsv.errors import InputError, SingularMatrixError, choose
 from exactqsv.fields.contract import Field
 from exactqsv.fields.machine import any_complex
 from exactqsv.fields.selection import field as named_field
@@ -18,12 +22,14 @@ from exactqsv.limiting import require_memory
 from exactqsv.matrices import accuracy
 from exactqsv.matrices.certified import certified
 from exactqsv.matrices.compressed import CompressedInverse
-from exactqsv.matrices.conditioning import condition_number
+from exactqsv.matrices.conditioning import Norm, condition_number
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.determinant import determinant
 from exactqsv.matrices.operator import Operator, as_matrix, columns_as_rows, fits_any_field, shaped_like
+from exactqsv.matrices.rounded import operations as rounded
+from exactqsv.matrices.rounded.repair import mends
 from exactqsv.problem import Options, Problem
-from exactqsv.results.result import Result, needs_wider_field
+from exactqsv.results.result import Result, needs_wider_field, single
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.intake import Table
 from exactqsv.threads import cached_property
@@ -73,8 +79,12 @@ class StructuredMatrix(Operator):
     def dense(self) -> Result:
         """Return every entry."""
         self._require_room("the matrix", self.shape[0], minors=False)
-        with self.field.arithmetic():
-            return accuracy.finite(Result(self.field, self._problem.transposed().full().T), "the matrix")
+        K, problem = self.field, self._problem
+        with K.arithmetic():
+            if K.rigorous:
+                return accuracy.finite(Result(K, problem.dense()), "the matrix")
+            found = rounded.dense(self._job("inverse"))
+        return accuracy.reported(Result(K, found.elements[0]), found.error, "the matrix")
 
     def inverse(self, method: Method = "auto", *, digits: int | None = None) -> Result:
         """Return the inverse.
@@ -85,9 +95,7 @@ class StructuredMatrix(Operator):
         """
         if digits is not None:
             return self._certified(lambda R: R.inverse(method), digits)
-        result = raw_inverse(self, method, Options())
-        accuracy.check_inverse(self._definition, self._problem, result, method)
-        return result
+        return inverse_of(self, method, Options(), check=True)
 
     def solve(
         self, b: Any, transpose: bool = False, *, method: Method = "auto", digits: int | None = None
@@ -99,17 +107,23 @@ class StructuredMatrix(Operator):
             return self._certified(lambda R: R.solve(b, transpose, method=method), digits)
         return solution(self, given, bool(transpose), method, Options(), check=True)
 
-    def det(self) -> Any:
-        """Return the determinant. It is zero for a singular matrix."""
-        return determinant_of(self)[0]
+    def det(self, *, digits: int | None = None) -> Any:
+        """Return the determinant. It is zero for a singular matrix. With `digits` it is a certified ball."""
+        return determinant_of(self, digits)[0]
 
     def lu(self) -> tuple[Result, Result, Result]:
         """Return P, L and U with R == P @ L @ U, by Algorithm 1. L has a unit diagonal."""
         self._require_room("the factorisation", 2 * self.shape[0])
         K, job = self.field, self._job("lu")
         with K.arithmetic():
-            P, L, U = unpacked(K, engine_for(job).lu(job))
-        accuracy.check_factors(self._problem, P, L, U)
+            if K.rigorous:
+                P, L, U = unpacked(K, engine_for(job).lu(job))
+                accuracy.finite(Result(K, np.concatenate([L, U])), "the factorisation")
+            else:
+                with accuracy.underflow_reported(K):
+                    found = rounded.lu(job)
+                accuracy.reported(Result(K, np.concatenate(found.elements)), found.error, "the factorisation")
+                P, L, U = found.elements
         return Result(K, P), Result(K, L), Result(K, U)
 
     def compressed_inverse(self) -> CompressedInverse:
@@ -117,12 +131,16 @@ class StructuredMatrix(Operator):
         self._require_room("the compressed inverse", 2 * len(self._problem.G))
         job = self._job("compressed_inverse")
         with self.field.arithmetic():
-            inverse = CompressedInverse(engine_for(job).compressed_inverse(job))
-        accuracy.check_inverse(self._definition, self._problem, inverse, "auto")
-        return inverse
+            if self.field.rigorous:
+                return CompressedInverse(engine_for(job).compressed_inverse(job))
+            generators, probed = rounded.compressed_inverse(job)
+        accuracy.reported(Result(self.field, probed.elements), probed.error, "the inverse")
+        return CompressedInverse(generators)
 
-    def cond(self, norm: Any = 2) -> Any:
+    def cond(self, norm: Norm = 2, *, digits: int | None = None) -> Any:
         """Return ‖R‖·‖R⁻¹‖ in the norm 1, 2, "inf" or "fro". Exact fields round only the 2-norm."""
+        if digits is not None:
+            return self._certified(lambda R: single(R.cond(norm)), digits)[0]
         return condition_number(self, norm)
 
     def plan(self, operation: Operation = "inverse", *, method: Method = "auto") -> Plan:
@@ -170,10 +188,14 @@ class StructuredMatrix(Operator):
 
     def _apply(self, given: Table, transposed: bool) -> tuple[Field, Storage]:
         problem = self._problem_with(given)
-        with problem.K.arithmetic():
-            rows = problem.times(problem.K.array(given.values), transposed)
-        accuracy.finite(Result(problem.K, rows), "the product")
-        return problem.K, rows
+        K = problem.K
+        with K.arithmetic():
+            if K.rigorous:
+                rows, error = problem.times(K.array(given.values), transposed), -math.inf
+            else:
+                _, rows, error, _ = rounded.product(job_for(problem, "solve"), given.values, transposed)
+        accuracy.reported(Result(K, rows), error, "the product")
+        return K, rows
 
     def _is_real(self) -> bool:
         return not any_complex((table.values for table in self._definition.tables), "float64")
@@ -206,32 +228,44 @@ def problem_of(R: StructuredMatrix) -> Problem:
     return R._problem
 
 
-def raw_inverse(R: StructuredMatrix, method: str, options: Options) -> Result:
-    """Like `inverse`, without the check of its accuracy."""
+def inverse_of(R: StructuredMatrix, method: str, options: Options, check: bool = False) -> Result:
+    """Like `inverse`. Without `check` it gives no warning, and spends no time on a raw method's error."""
     R._require_room("the inverse", R.shape[0])
-    job = job_for(R._problem, "inverse", method, options)
-    with R.field.arithmetic(), accuracy.underflow_reported(R.field):
-        return Result(R.field, engine_for(job).inverse(job))
+    K, job = R.field, job_for(R._problem, "inverse", method, options)
+    with K.arithmetic(), accuracy.underflow_reported(K):
+        if K.rigorous or not (check or mends(job)):
+            result, error = Result(K, engine_for(job).inverse(job)), -math.inf
+        else:
+            found = rounded.inverse(job)
+            result, error = Result(K, found.elements[0]), found.error
+    return accuracy.reported(result, error, "the inverse", method) if check else result
 
 
 def solution(
     R: StructuredMatrix, given: Table, transposed: bool, method: str, options: Options, check: bool = False
 ) -> Result:
-    """Like `solve`, for a table from `columns_as_rows`."""
+    """Like `solve` as `inverse_of` is like `inverse`, for a table from `columns_as_rows`."""
     rows = as_matrix(given)
     R._require_room("the solution", len(rows.values))
     problem = R._problem_with(rows)
     K, job = problem.K, job_for(problem, "solve", method, options)
     with K.arithmetic(), accuracy.underflow_reported(K):
-        b = K.array(rows.values)
-        solve = engine_for(job).solver(job)
-        solutions = solve(b, transposed)
-        if check:
-            accuracy.check_solutions(R._definition, problem, solve, rows, solutions, transposed, method)
-    return shaped_like(given, K, solutions)
+        if K.rigorous or not (check or mends(job)):
+            solutions, error = engine_for(job).solver(job)(K.array(rows.values), transposed), -math.inf
+        else:
+            _, solutions, error, _ = rounded.solution(job, rows.values, transposed)
+    result = shaped_like(given, K, solutions)
+    return accuracy.reported(result, error, "the solution", method) if check else result
 
 
-def determinant_of(R: StructuredMatrix) -> Result:
+def determinant_of(R: StructuredMatrix, digits: int | None = None) -> Result:
     """Return det R as a vector of one entry, which keeps its field."""
-    R._require_room("the determinant", 1)
-    return determinant(R._definition, R._problem)
+    if digits is None:
+        R._require_room("the determinant", 1)
+        return determinant(R._problem)
+    try:
+        return R._certified(determinant_of, digits)
+    except SingularMatrixError:
+        if R._definition.generators is None:  # Repeated nodes are bad input.
+            raise
+        return single(arb(0))

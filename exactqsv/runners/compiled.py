@@ -71,20 +71,6 @@ class FloatRunner(_CompiledRunner):
         return _call(kernel, self.dtype, (self.dtype.type(0), self.dtype.type(1), self.strict), arguments)
 
 
-class WideningRunner(FloatRunner):
-    """Works in float64 or complex128, on machine floats in and out."""
-
-    def __init__(self, K: Any) -> None:
-        super().__init__(K)
-        self.dtype = np.result_type(K.dtype, float)
-
-    def load(self, elements: Array) -> Array:
-        return np.array(elements, self.dtype, order="C")
-
-    def unload(self, work: Array) -> Array:
-        return work.astype(self.K.dtype)
-
-
 class DoubleDoubleRunner(_CompiledRunner):
     """Works in double-double arithmetic, on float64 in and out."""
 

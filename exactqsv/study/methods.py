@@ -20,7 +20,7 @@ from exactqsv.fields.rough import rough
 from exactqsv.fields.selection import field, field_for
 from exactqsv.io.reading.text import read_bytes
 from exactqsv.matrices.operator import columns_as_rows
-from exactqsv.matrices.structured import StructuredMatrix, definition_of, problem_of, raw_inverse, solution
+from exactqsv.matrices.structured import StructuredMatrix, definition_of, inverse_of, problem_of, solution
 from exactqsv.problem import Options
 from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.intake import Table, table
@@ -91,7 +91,7 @@ class Method:
 
 def _ours(name: str, R: StructuredMatrix, b: Table | None, transposed: bool, options: Options) -> Result:
     if b is None:
-        return raw_inverse(R, name, options)
+        return inverse_of(R, name, options)
     return solution(R, columns_as_rows(b, R.shape[0], "the right-hand side"), transposed, name, options)
 
 

@@ -54,8 +54,14 @@ ball:64    | plain       | 4 200  | traub, bjorck-pereyra, differences, direct, 
 ball:64    | like        | 4 200  | direct, direct, direct, direct, direct
 mp:100     | like        | 4 200  | direct, direct, direct, direct, direct
 float16    | monomial    | 4      | two-sided traub, bjorck-pereyra, differences, direct, direct
-float64    | plain       | 4 200  | traub, bjorck-pereyra, differences, direct, refined direct
-float64    | like        | 4 200  | refined direct, refined direct, direct, direct, refined direct
+float64    | plain       | 4 1000 | lapack, lapack, differences, direct, refined direct
+float64    | plain       | 1002   | traub, bjorck-pereyra, differences, direct, refined direct
+float64    | monomial    | 1002   | two-sided traub, bjorck-pereyra, differences, direct, refined direct
+float64    | confluent   | 4 200  | lapack, lapack, differences, dense, -
+float64    | confluent   | 1002   | traub, traub, differences, dense, -
+float64    | like        | 4 1000 | lapack, lapack, lapack, direct, refined direct
+float32    | like        | 1002   | refined direct, direct, direct, direct, refined direct
+float64:strict | like    | 4 200  | refined direct, direct, direct, direct, refined direct
 """
 ROWS = [[cell.strip() for cell in line.split("|")] for line in TABLE.strip().splitlines()]
 

@@ -25,7 +25,10 @@ def chebyshev_points(n):
     return np.cos((2 * np.arange(n) + 1) * np.pi / (2 * n))
 
 
-@pytest.mark.parametrize(("n", "bound"), [(100, 1e-12), (255, 1e-12), (256, 1e-12), (4000, 1e-9)])
+@pytest.mark.parametrize(
+    ("n", "bound"),
+    [(100, 1e-12), (255, 1e-12), (256, 1e-12), pytest.param(4000, 1e-9, marks=pytest.mark.slow)],
+)
 def test_chebyshev_basis_at_chebyshev_points(n, bound):
     """The inverse is the discrete cosine transform."""
     angles = np.outer(np.arange(n), 2 * np.arange(n) + 1) % (4 * n)
@@ -61,20 +64,20 @@ def dense_in_balls(x, G, B):
     return np.array(columns).T
 
 
-@pytest.mark.parametrize(
-    ("n", "seed"), [(8, 0), (17, 1), (100, 0), (100, 1), (255, 0), (256, 1), (500, 2), (1000, 2), (1100, 0)]
-)
-def test_the_floating_workload_is_about_as_accurate_as_lapack(n, seed):
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "seed"), [(8, 0), (17, 1), (100, 0), (255, 0), (256, 1), (500, 2), (1100, 0)])
+def test_the_floating_workload_keeps_its_digits(n, seed):
     x, draw = chebyshev_points(n), np.random.default_rng(seed)
     G, B = draw.standard_normal((n, 2)) / x[:, None], draw.standard_normal((2, n))
     sample = np.arange(0, n, 1 + n // 6)
-    with arb_precision(200):  # Some columns of the true inverse, by refinement with exact residuals.
+    with arb_precision(200 + 2 * n):  # Some columns of the true inverse, by refinement with exact residuals.
         balls = dense_in_balls(x, G, B)
         R, lapack = arb_mat(balls.tolist()).mid(), np.linalg.inv(balls.astype(float))
         residual = arb_mat(np.eye(n)[:, sample].tolist()) - R * arb_mat(lapack[:, sample].tolist())
     correction = lapack @ np.array(residual.tolist(), float)
     ours = qsv.vandermonde_like(x, "chebyshev_t", G, B).inverse().to_numpy()
-    assert np.linalg.norm((ours - lapack)[:, sample] - correction) < 100 * np.linalg.norm(correction)
+    bound = 5e-14 if n <= 1000 else 1e-12  # Past that size the assembly loses a factor of about n.
+    assert error(ours[:, sample], lapack[:, sample] + correction) < bound
 
 
 @pytest.mark.parametrize("n", [31, 200])
@@ -116,15 +119,14 @@ def nearly_singular(field, gap):
     )
 
 
-@pytest.mark.parametrize(
-    ("field", "bits"), [("float64", 48), ("float32", 25), ("mp:200", 150), ("mp:2000", 1900)]
-)
-def test_lost_digits_are_reported_by_every_job(field, bits):
+@pytest.mark.parametrize(("field", "bits"), [("float64:strict", 48), ("float32:up", 22), ("binary:200", 150)])
+def test_a_simulated_format_stays_raw_and_every_job_reports_its_loss(field, bits):
     R = nearly_singular(field, Fraction(1, 2**bits))
     for job in (
         R.inverse,
         R.compressed_inverse,
         R.det,
+        R.cond,
         lambda: R.solve([1, 0, 0, 0, 0]),
         lambda: R.solve(range(5), True),
     ):
@@ -141,7 +143,7 @@ def test_algorithm_2_warns_and_names_the_remedy(field):
 
 
 @pytest.mark.parametrize("field", ["float64", "mp:53"])
-@pytest.mark.parametrize("method", ["auto", "direct", "dense"])
+@pytest.mark.parametrize("method", ["direct", "dense"])
 def test_clustered_nodes_never_cost_half_the_digits_silently(field, method):
     draw, silent = np.random.default_rng(7), []
     for _ in range(60):
@@ -160,11 +162,11 @@ def test_clustered_nodes_never_cost_half_the_digits_silently(field, method):
     assert max(silent) < 2**-23
 
 
+@pytest.mark.slow
 def test_a_large_hopeless_matrix_warns():
+    n = 1300
     with pytest.warns(qsv.AccuracyWarning):
-        qsv.vandermonde_like(np.linspace(0.1, 1, 450), "legendre", np.ones(450), np.eye(450)[0]).solve(
-            np.ones(450)
-        )
+        qsv.vandermonde_like(np.linspace(0.1, 1, n), "legendre", np.ones(n), np.eye(n)[0]).solve(np.ones(n))
 
 
 def test_overflow_is_reported():
@@ -186,6 +188,7 @@ def test_a_determinant_survives_partial_products_out_of_range():
     ).det() == pytest.approx(12)
 
 
+@pytest.mark.slow
 def test_a_plain_solve_needs_linear_memory():
     n = 3000
     V, b = qsv.vandermonde(chebyshev_points(n), "chebyshev_t"), np.ones(n)

@@ -12,7 +12,7 @@ import pytest
 from reference import distinct, random_case, random_generators
 
 import exactqsv as qsv
-from exactqsv.matrices.structured import raw_inverse
+from exactqsv.matrices.structured import inverse_of
 from exactqsv.problem import Options
 from exactqsv.runners import compiled
 from exactqsv.runners.runner import Runner
@@ -34,13 +34,13 @@ def everything(field, family, runner):
     b, options = [[k - 3, k * k] for k in range(N)], Options()
     R = on(runner, qsv.vandermonde_like(x, basis, *random_generators(N, 3), field))
     out = [R.dense(), R @ b, np.transpose(b) @ R, *R.lu()]
-    out += [raw_inverse(R, method, options) for method in ("direct", "dense")]
+    out += [inverse_of(R, method, options) for method in ("direct", "dense")]
     out += [R.solve(b, transpose, method="direct") for transpose in (False, True)]
     for V in (
         on(runner, qsv.vandermonde([0, *x[1:]], basis, field)),
         on(runner, qsv.vandermonde(x[:4], basis, field, multiplicities=[3, 1, 4, 1])),
     ):
-        out += [V.dense(), raw_inverse(V, "traub", options)]
+        out += [V.dense(), inverse_of(V, "traub", options)]
         out += [
             V.solve(b, transpose, method=method)
             for transpose in (False, True)

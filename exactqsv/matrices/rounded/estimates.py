@@ -1,0 +1,117 @@
+"""The error of a solution y is R⁻¹(b − Ry). With the solver in place of R⁻¹, that is an O(n²) estimate.
+
+It holds only if the solver is near R⁻¹, which a probe shows: a fixed right-hand side with no structure.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from exactqsv.engines.choice import residual_for
+from exactqsv.engines.contract import Job, Solver
+from exactqsv.errors import InputError
+from exactqsv.fields.contract import Array, Field
+from exactqsv.matrices.accuracy import is_finite, relative
+
+_MOST_STEPS = 4  # of refinement; each gains at least a quarter of the bits
+
+
+class Answer(NamedTuple):
+    """Elements of K, with their error. Each item along the first axis is judged by its own largest entry."""
+
+    K: Field
+    elements: Array
+    error: float
+    trusted: bool = True  # If not, the error may be far smaller, or far larger.
+
+
+@lru_cache(4)
+def probe(n: int) -> Array:
+    """Return one row that is unlikely to be orthogonal to an error, and that every format holds."""
+    draw = np.random.default_rng(n)
+    row: Array = (draw.integers(32, 128, (1, n)) * draw.choice((-1, 1), (1, n))) / 128
+    return row
+
+
+def good_enough(K: Field) -> float:
+    """Return the error that `auto` does not try to mend: an eighth of the bits, or 1e-14 in float64."""
+    return -(K.precision or 0) * 7 / 8
+
+
+class Estimator:
+    """Judges what a solver returns. Use it inside the field's arithmetic."""
+
+    def __init__(self, job: Job, solve: Solver, transposed: bool = False) -> None:
+        self.K, self.solve, self.transposed = job.problem.K, solve, transposed
+        self.residual = residual_for(job)
+        b = probe(job.problem.n)
+        y = solve(self.K.array(b), transposed)[...]
+        residuals, corrections = self._step(y, b)
+        self.defect = relative(self.K, residuals, self.K.array(b))
+        """How far R times the solver is from the identity."""
+        self.trusted = self.defect < -(self.K.precision or 0) / 4 and self.residual.gain > 0
+        self.error = self._error(y, corrections)
+        """That of the probe's solution, which stands for that of the inverse."""
+
+    def judged(self, y: Array, b: Array) -> Answer:
+        """Estimate the error of the solutions y, for a table's rows b."""
+        return Answer(self.K, y, self._error(y, self._step(y, b)[1]), self.trusted)
+
+    def refined(self, y: Array, b: Array) -> Answer:
+        """Return better solutions, by iterative refinement."""
+        for _ in range(_MOST_STEPS):
+            _, corrections = self._step(y, b)
+            error = self._error(y, corrections)
+            if not (self.trusted and error < 0):
+                return Answer(self.K, y, error, self.trusted)
+            y = y + corrections
+            error = max(error + self.defect, self._noise())  # Each step multiplies the error by the defect.
+            if error <= max(-(self.K.precision or 0), self._noise()):
+                break
+        return Answer(self.K, y, error)
+
+    def _step(self, y: Array, b: Array) -> tuple[Array, Array]:
+        """Return the residuals and the corrections, or nan if they leave the field's range."""
+        try:
+            if is_finite(self.K, y) and not any(_near_underflow(self.K, rows) for rows in (y, b)):
+                residuals = self.residual(y, b, self.transposed)
+                return residuals, self.solve(residuals, self.transposed)[...]
+        except (InputError, OverflowError):
+            pass
+        self.trusted = False
+        return _UNKNOWN, _UNKNOWN
+
+    def _error(self, y: Array, corrections: Array) -> float:
+        # A solver that returns too little makes its own error look small, but leaves most of b behind.
+        left_behind = self.defect if self.defect > -2 else -math.inf
+        return max(relative(self.K, corrections, y), self._noise(), left_behind)
+
+    def _noise(self) -> float:
+        """Return the error that rounding in the residual could hide."""
+        return self.defect - self.residual.gain if self.residual.gain > 0 else math.inf
+
+
+_UNKNOWN = np.full((1, 1), np.nan)
+
+
+def _near_underflow(K: Field, rows: Array) -> bool:
+    """Return whether the residual or the correction of some row would fall below the normal floats."""
+    if K.machine_form != "floats" or rows.dtype == object:
+        return False
+    sizes, info = np.abs(rows).max(axis=1), np.finfo(K.dtype)
+    return bool(((sizes > 0) & (sizes < info.tiny / info.eps**2)).any())
+
+
+def product_error(job: Job, v: Array, found: Array, transposed: bool = False) -> float:
+    """Return the error of rows that should be R·v, or Rᵀ·v, for the elements v."""
+    K, residual = job.problem.K, residual_for(job)
+    try:
+        if not is_finite(K, found) or _near_underflow(K, found):
+            return math.inf
+        given = found if found.dtype != object else K.exported(found)
+        error = relative(K, residual(v, given, transposed), found)
+    except (InputError, OverflowError):
+        return math.inf
+    return error if residual.gain > 0 else math.inf
