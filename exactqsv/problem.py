@@ -9,7 +9,6 @@ import numpy as np
 from exactqsv.bases.families import Recurrence
 from exactqsv.bases.normal_form import NormalForm, shifted
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.fields.conversion import converted
 from exactqsv.fields.selection import field
 from exactqsv.kernels import sweeps
 from exactqsv.progress import report
@@ -95,7 +94,7 @@ class Problem:
         if self.source:
             return self.source(f"mp:{bits}")
         L = field(f"mp:{bits}")
-        x, G, B, *c = (converted(a, self.K, L) for a in (self.x, self.G, self.B, *self.c))
+        x, G, B, *c = (self.K.rounded_to(L, a) for a in (self.x, self.G, self.B, *self.c))
         return replace(self, K=L, run=Runner(L), c=NormalForm(*c), x=x, G=G, B=B)
 
     @cached_property

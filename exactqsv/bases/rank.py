@@ -8,7 +8,6 @@ from flint import fmpq, fmpq_mat
 
 from exactqsv.errors import InputError, PrecisionError, brief
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.conversion import converted
 from exactqsv.fields.rational import is_real
 from exactqsv.fields.selection import field
 from exactqsv.scalars.intake import scalar
@@ -52,10 +51,10 @@ def factors_of_difference(K: Field, first: Array, second: Array, tolerance: obje
     if K.machine_form == "floats":
         return _graded_factors(first - second, np.maximum(np.abs(first), np.abs(second)), float(value))
     L = field(f"mp:{max(K.precision or 0, 53)}")
-    first, second = converted(first, K, L), converted(second, K, L)
+    first, second = K.rounded_to(L, first), K.rounded_to(L, second)
     with L.arithmetic():
         C, F = _graded_factors(first - second, np.maximum(np.abs(first), np.abs(second)), L.convert(value))
-    return converted(C, L, K), converted(F, L, K)
+    return L.rounded_to(K, C), L.rounded_to(K, F)
 
 
 def _graded_factors(A: Array, terms: Array, tolerance: Any) -> tuple[Array, Array]:

@@ -240,6 +240,11 @@ class Field(ABC):
         """Return the scalars for an array of elements."""
         return np.fromiter(map(self.export, elements.flat), object, elements.size).reshape(elements.shape)
 
+    def rounded_to(self, other: "Field", elements: Array) -> Array:
+        """Return our elements as those of another field that rounds."""
+        with other.arithmetic():
+            return other.array(elements if elements.dtype != object else self.exported(elements))
+
     def zeros(self, shape: int | tuple[int, ...]) -> Array:
         out = np.empty(shape, self.dtype)
         out.fill(self.zero)

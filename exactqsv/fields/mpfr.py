@@ -8,7 +8,7 @@ import gmpy2
 import numpy as np
 from flint import fmpq
 
-from exactqsv.fields.contract import Array, Element
+from exactqsv.fields.contract import Array, Element, Field
 from exactqsv.fields.multiprecision import MultiprecisionField
 from exactqsv.scalars.scalar import Scalar
 
@@ -57,6 +57,16 @@ class MpfrField(MultiprecisionField):
                 for x in values.ravel().tolist()
             )
             return np.fromiter(elements, object, values.size).reshape(values.shape)
+
+    def rounded_to(self, other: Field, elements: Array) -> Array:
+        """Past the range of machine floats they overflow, or underflow."""
+        with other.arithmetic():
+            if other.machine_form == "floats":
+                return elements.astype(other.dtype)
+            if isinstance(other, MpfrField):
+                rounded: Array = +elements
+                return rounded
+        return super().rounded_to(other, elements)
 
     def scale(self, out: Array, a: Element, v: Array) -> None:
         if a == self.one:

@@ -7,7 +7,6 @@ from exactqsv.engines.contract import Job
 from exactqsv.engines.rational.integer_rows import product
 from exactqsv.errors import InputError, SingularMatrixError
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.conversion import converted
 from exactqsv.fields.selection import field
 from exactqsv.matrices import accuracy
 from exactqsv.matrices.rounded.estimates import Answer, Estimator
@@ -67,7 +66,7 @@ def _wide(job: Job) -> Answer:
         if mends(job):
             sure &= problem.n > _ROUNDED_ONCE_UP_TO
             error -= math.log2(problem.n)  # Even LAPACK loses that much, so it is no cause for more bits.
-        return Answer(L, _product(L, converted(factors, K, L)), error, sure)
+        return Answer(L, _product(L, K.rounded_to(L, factors)), error, sure)
 
     try:
         return judged(job, attempt, _computed)

@@ -101,9 +101,7 @@ def test_a_nearly_singular_matrix_is_mended(field, bits):
     ):
         difference = sympy.Matrix(found.to_fractions()) - wanted
         assert max(map(abs, difference)) <= max(map(abs, wanted)) / 2 ** (R.field.precision * 7 // 8)
-    assert abs(determinant_of(R).to_fractions()[0] / exact(A).det() - 1) < sympy.Rational(
-        2, 2**R.field.precision
-    )
+    assert abs(determinant_of(R).to_fractions()[0] / A.det() - 1) < sympy.Rational(2, 2**R.field.precision)
 
 
 def chebyshev_truth(x, multiplicity, b):

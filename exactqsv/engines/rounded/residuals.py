@@ -11,7 +11,6 @@ from exactqsv.engines.contract import Job
 from exactqsv.engines.rounded import entries
 from exactqsv.engines.rounded.double_double import BITS, SOURCE_BITS, DoubleDouble
 from exactqsv.fields.contract import Array
-from exactqsv.fields.conversion import converted
 from exactqsv.fields.selection import field
 from exactqsv.runners.compiled import DoubleDoubleRunner
 from exactqsv.runners.runner import DOUBLE_DOUBLE
@@ -66,8 +65,8 @@ class Multiprecision(Residual):
     def __call__(self, y: Array, b: Array, transposed: bool) -> Array:
         K, L = self.problem.K, self.finer.K
         with L.arithmetic():
-            residuals = L.array(b) - self.finer.times(converted(y, K, L), transposed)
-        return converted(residuals, L, K)
+            residuals = L.array(b) - self.finer.times(K.rounded_to(L, y), transposed)
+        return L.rounded_to(K, residuals)
 
 
 class OnEntries(Residual):

@@ -15,7 +15,6 @@ from exactqsv.engines.rounded.residuals import OnEntries
 from exactqsv.engines.shifts import sylvester_form
 from exactqsv.errors import ZeroPivotError
 from exactqsv.fields.contract import Array, Field
-from exactqsv.fields.conversion import converted
 from exactqsv.kernels.factors import unpacked
 from exactqsv.matrices.accuracy import is_finite, log_size, too_large
 from exactqsv.matrices.rounded.estimates import Answer, Estimator, good_enough, probe, product_error
@@ -67,7 +66,7 @@ def narrowed(answer: Answer, K: Field) -> Answer:
     if K.machine_form == "floats":
         sizes = [size for item in answer.elements if (size := log_size(answer.K, item)) > -math.inf]
         error = max(error, math.log2(np.finfo(K.dtype).smallest_subnormal) - min(sizes, default=math.inf))
-    return Answer(K, converted(answer.elements, answer.K, K), error, answer.trusted)
+    return Answer(K, answer.K.rounded_to(K, answer.elements), error, answer.trusted)
 
 
 def _entry_by_entry(job: Job, found: Answer) -> Answer:
@@ -158,7 +157,7 @@ def _finer_generators(job: Job) -> InverseGenerators | None:
 
     if (truth := settled(job, compute)) is None:
         return None
-    X, Y = np.split(converted(truth.elements, truth.K, K), 2)
+    X, Y = np.split(truth.K.rounded_to(K, truth.elements), 2)
     return InverseGenerators.of(shifted, sigma, X.T, Y)
 
 
@@ -169,7 +168,7 @@ def lu(job: Job) -> Answer:
     def attempt(finer: Job) -> Answer:
         with finer.problem.K.arithmetic():
             factors = np.stack(unpacked(finer.problem.K, engine_for(finer).lu(finer)))
-        P, L, U = factors = factors if finer is job else converted(factors, finer.problem.K, K)
+        P, L, U = factors = factors if finer is job else finer.problem.K.rounded_to(K, factors)
         if not is_finite(K, factors):
             return Answer(K, factors, math.inf)
         v = _weighted_probe(K, U)

@@ -11,7 +11,6 @@ from exactqsv.engines.choice import engine_for, job_for
 from exactqsv.engines.contract import Job
 from exactqsv.errors import InputError, LimitError, PrecisionError, SingularMatrixError, ZeroPivotError
 from exactqsv.fields.contract import Array
-from exactqsv.fields.conversion import converted
 from exactqsv.limiting import limit
 from exactqsv.matrices.accuracy import is_finite, relative
 from exactqsv.matrices.rounded.estimates import Answer
@@ -95,7 +94,7 @@ def error_against(found: Answer, truth: Answer) -> Answer:
         return found
     L = truth.K
     with L.arithmetic():
-        error = relative(L, converted(found.elements, found.K, L) - truth.elements, truth.elements)
+        error = relative(L, found.K.rounded_to(L, found.elements) - truth.elements, truth.elements)
     return found._replace(error=max(error, truth.error), trusted=True)
 
 
