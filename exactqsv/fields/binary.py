@@ -64,8 +64,7 @@ class BinaryField(Field):
         return mpmath_number(dyadics(*_values(a)) or self._machine(a))
 
     def _machine(self, a: Element) -> float | complex:
-        floats = [float(x) for x in _values(a)]
-        return floats[0] if len(floats) == 1 else complex(*floats)
+        return float(a) if isinstance(a, Real) else complex(a)
 
     def is_zero(self, a: Element) -> bool:
         return all(x == 0 for x in _values(a))
@@ -81,7 +80,7 @@ class BinaryField(Field):
 
 
 def _values(a: Element) -> tuple[Any, ...]:
-    return (a.value,) if isinstance(a, Real) else (a.re.value, a.im.value)
+    return (a.value,) if isinstance(a, Real) else (a.real.value, a.imag.value)
 
 
 def _mpq(q: fmpq) -> Any:

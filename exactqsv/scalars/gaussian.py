@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
+from exactqsv.scalars.formatting import formatted, latex_fraction
+
 
 class _LowestTerms(NamedTuple):
     """Passes a reduced fraction to Fraction, which takes any Rational without another gcd."""
@@ -29,6 +31,28 @@ class Rational(Fraction):
 
     def __repr__(self) -> str:
         return str(self)
+
+    def __format__(self, spec: str, /) -> str:
+        return formatted(str(self), fmpq(self.p, self.q), fmpq(0), spec)
+
+    # SymPy's printers go by the name of a class, and ask a Rational for p and q.
+
+    @property
+    def p(self) -> int:
+        return self.numerator
+
+    @property
+    def q(self) -> int:
+        return self.denominator
+
+    def _latex(self, printer: Any) -> str:
+        return _printed(printer, self, latex_fraction(fmpq(self.p, self.q)))
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(self)
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {latex_fraction(fmpq(self.p, self.q))}$"
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, fmpz | fmpq):
@@ -68,6 +92,13 @@ class Gaussian:
 
     def __neg__(self) -> "Gaussian":
         return Gaussian(-self.re, -self.im)
+
+    def __pos__(self) -> "Gaussian":
+        return self
+
+    def __abs__(self) -> Any:
+        """Return the modulus exactly, as a SymPy number."""
+        return abs(self._sympy_())
 
     def __add__(self, other: object) -> Any:
         z = _lift(other)
@@ -136,6 +167,42 @@ class Gaussian:
         import sympy
 
         return sympy.sympify(self.real, strict=True) + sympy.I * sympy.sympify(self.imag, strict=True)
+
+    def _mpmath_(self, precision: int, rounding: str) -> Any:
+        import mpmath
+
+        exact = (self.real.as_integer_ratio(), self.imag.as_integer_ratio())
+        return mpmath.mp.make_mpc(tuple(mpmath.libmp.from_rational(*q, precision, rounding) for q in exact))
+
+    def __format__(self, spec: str) -> str:
+        return formatted(repr(self), self.re, self.im, spec)
+
+    def _latex(self, printer: Any) -> str:
+        return _printed(printer, self, latex_complex(self))
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._print(self._sympy_())
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {latex_complex(self)}$"
+
+
+def latex_complex(z: Any) -> str:
+    """Return a rational or a Gaussian rational in LaTeX."""
+    re, im = map(latex_fraction, parts(z))
+    if im == "0":
+        return re
+    return f"{im}i" if re == "0" else f"{re}{'' if im[0] == '-' else '+'}{im}i"
+
+
+def _printed(printer: Any, number: object, ours: str) -> str:
+    """Return the text of a SymPy printer, with its settings, unless the number is too long for that."""
+    import sympy
+
+    try:
+        return str(printer._print(sympy.sympify(number, strict=True)))
+    except ValueError:  # Python prints no integer past 4,300 digits.
+        return ours
 
 
 def gaussian(re: fmpq, im: fmpq) -> Any:

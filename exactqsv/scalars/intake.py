@@ -1,8 +1,7 @@
 """Numbers, vectors and matrices as users hold them, read into scalars without any rounding."""
 
-import math
 import numbers
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable
 from decimal import Decimal
 from enum import IntEnum
 from fractions import Fraction
@@ -13,8 +12,9 @@ from flint import acb, arb, fmpq, fmpz, fmpz_mod, fq_default, nmod
 from numpy.typing import NDArray
 
 from exactqsv.errors import InputError, brief
-from exactqsv.limiting import require
-from exactqsv.scalars import galois
+from exactqsv.scalars import constants, galois
+from exactqsv.scalars.containers import as_array, listed
+from exactqsv.scalars.containers import is_sequence as is_sequence
 from exactqsv.scalars.gaussian import Gaussian, gaussian
 from exactqsv.scalars.grammar import parse
 from exactqsv.scalars.scalar import Irrational, Scalar, dyadic, is_rational, is_sympy, midpoint
@@ -88,16 +88,18 @@ def read(value: Any) -> tuple[Scalar, Kind]:
         return read(parse(value))
     if is_sympy(value):
         return _read_sympy(value)
+    if isinstance(value, np.timedelta64):  # NumPy counts it among the integers.
+        raise InputError(f"{brief(value)} is a time; divide it by a unit, such as np.timedelta64(1, 's')")
     if isinstance(value, numbers.Rational):
         return fmpq(int(value.numerator), int(value.denominator)), EXACT
     if isinstance(value, Decimal):
         if not value.is_finite():
             raise _not_finite(value)
         return parse(str(value)), EXACT
-    return _read_multiprecision(value)
+    return _read_foreign(value)
 
 
-def _read_multiprecision(value: Any) -> tuple[Scalar, Kind]:
+def _read_foreign(value: Any) -> tuple[Scalar, Kind]:
     if isinstance(value, arb | acb):
         if not value.is_finite():
             raise _not_finite(value)
@@ -111,9 +113,25 @@ def _read_multiprecision(value: Any) -> tuple[Scalar, Kind]:
         return fmpq(integer), _finite_kind(*field)
     if (kind := _galois_kind(value)) and value.ndim == 0:
         return fmpq(int(value)), kind
-    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):  # mpmath and gmpy2
+    if hasattr(value, "__number__"):  # an element of a simulated format
+        return read(value.__number__())
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item") and not isinstance(value, np.generic):
+        return read(as_array(value, "the number").item())
+    if type(value).__module__ == "gmpy2":
+        import gmpy2
+
+        with gmpy2.context():  # The user's own context would round the parts, and clip their exponents.
+            return _read_binary(value)
+    return _read_binary(value)
+
+
+def _read_binary(value: Any) -> tuple[Scalar, Kind]:
+    """Read a number of mpmath, of any context, or of gmpy2."""
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
         return _read_complex(value)
-    if hasattr(value, "_mpf_"):  # mpmath, of any context, and gmpy2
+    if hasattr(type(value), "_mpf_") and constants.is_lazy(value):
+        return constants.exact_value(value), Kind(Category.MP, value.context.prec)
+    if hasattr(value, "_mpf_"):
         if not value - value == 0:
             raise _not_finite(value)
         sign, mantissa, exponent, length = value._mpf_
@@ -170,8 +188,12 @@ def _read_sympy(value: Any) -> tuple[Scalar, Kind]:
     return value, kind | SYMBOLIC
 
 
+class NotFiniteError(InputError):
+    """The input has an infinity or a nan."""
+
+
 def _not_finite(value: object) -> InputError:
-    return InputError(f"{brief(value)} is not a finite number; remove or replace it")
+    return NotFiniteError(f"{brief(value)} is not a finite number; remove or replace it")
 
 
 def table(data: Any, name: str) -> Table:
@@ -181,16 +203,15 @@ def table(data: Any, name: str) -> Table:
     if hasattr(data, "__table__"):
         held: Table = data.__table__()
         return held
-    if hasattr(data, "mask") and np.ma.is_masked(data):
-        raise InputError(f"{name} has masked entries; fill or remove them")
+    data = as_array(data, name)
     if finite := _galois_kind(data):
         return Table(table(data.view(np.ndarray), name).values, finite)
     if isinstance(data, np.ndarray) and data.ndim in (1, 2) and (fast := _machine_table(data)):
         return fast
-    rows = _listed(data, name)
+    rows = listed(data, name)
     shape: tuple[int, ...] = (len(rows),)
     if rows and is_sequence(rows[0]):
-        rows = [_listed(row, f"row {i} of {name}") for i, row in enumerate(rows)]
+        rows = [listed(row, f"row {i} of {name}") for i, row in enumerate(rows)]
         shape = (len(rows), len(rows[0]))
         for i, row in enumerate(rows):
             if len(row) != shape[1]:
@@ -206,7 +227,7 @@ def table(data: Any, name: str) -> Table:
         try:
             values[i], kind = read(value)
         except InputError as error:
-            raise InputError(f"{name}{[int(j) for j in np.unravel_index(i, shape)]}: {error}") from None
+            raise type(error)(f"{name}{[int(j) for j in np.unravel_index(i, shape)]}: {error}") from None
         kinds.add(kind)
     return Table(values.reshape(shape), joined(kinds))
 
@@ -254,21 +275,3 @@ def _machine_table(data: NDArray[Any]) -> Table | None:
     if data.dtype.kind in "fc" and data.size and np.finfo(data.dtype).bits <= 64 and np.isfinite(data).all():
         return Table(np.array(data, complex if data.dtype.kind == "c" else float), FLOATING)
     return None
-
-
-def is_sequence(data: object) -> bool:
-    """Return whether `data` holds numbers, and is not one itself."""
-    if isinstance(data, np.ndarray):
-        return data.ndim > 0
-    if isinstance(data, str | bytes | Mapping | Set | np.generic):
-        return False
-    return isinstance(data, Iterable) or hasattr(data, "tolist")
-
-
-def _listed(data: Any, name: str) -> list[Any]:
-    if not is_sequence(data):
-        raise InputError(f"{name} must be a list or a matrix of numbers, not {brief(repr(data))}")
-    if hasattr(data, "__len__") and not hasattr(data, "rows"):
-        length = math.prod(data.shape[:1]) if hasattr(data, "shape") else len(data)
-        require("size", length, f"{name} has {length:,} entries")
-    return list(data.tolist() if hasattr(data, "tolist") and not _galois_kind(data) else data)

@@ -106,7 +106,7 @@ def test_a_failed_cell_is_no_comment(failure, saved):
 
 
 @pytest.mark.parametrize(
-    "units", ["mm,kg", "[m],[s]", "(m),(°C)", "m/s²,%", "seconds,metres", "µm,", "-,kPa"]
+    "units", ["mm,kg", "[m],[s]", "(m),(°C)", "m/s²,%", "seconds,metres", "µm,", "-,kPa", "-,-"]
 )
 @pytest.mark.parametrize("title", ["", "Run 3 of the pendulum,\n,\n"])
 def test_a_row_of_units(units, title, saved):

@@ -32,6 +32,7 @@ _ONE_UNIT = (
 _UNIT = re.compile(
     rf"(?!N/A)(?:1/)?{_ONE_UNIT}(?:[/* ]{_ONE_UNIT})*|\[[^\]]*\]|\((?:[^\W\d][^)]*|[-%°].?)\)|-"
 )
+_LIKE_A_SYMBOL = re.compile(r"(?:1/)?[a-zA-Z]?|\(\w\)")
 _PLAIN_HEADER = re.compile("[xt] [yf]", re.IGNORECASE)
 _HEADING_ROWS = 20  # A row of units is looked for among this many.
 _WORDS = (_Kind.WORD, _Kind.PROSE)
@@ -53,9 +54,11 @@ def without_units(rows: list[Row], source: Source) -> list[Row]:
         return rows
     for i in range(1, min(len(rows) - 1, _HEADING_ROWS)):
         if _holds_units(rows[i - 1].cells, rows[i].cells, rows[i + 1 :], source):
-            if all(re.fullmatch(r"(1/)?[a-zA-Z]?|\(\w\)", cell) for cell in rows[i].cells):
+            if rows[i].cells == ["-"] or all(map(_LIKE_A_SYMBOL.fullmatch, rows[i].cells)):
                 text = brief(" ".join(rows[i].cells))
-                message = f"{text!r} is read as a row of units; to give a symbol there, write it as +m"
+                message = (
+                    f"{text!r} is read as a row of units; if it is data, give a number or a sign, as in +m"
+                )
                 warnings.warn(f"{source.at(rows[i].line)}: {message}", stacklevel=2)
             return rows[:i] + rows[i + 1 :]
     return rows
@@ -63,7 +66,7 @@ def without_units(rows: list[Row], source: Source) -> list[Row]:
 
 def _holds_units(above: Sequence[str], cells: Sequence[str], below: Sequence[Row], source: Source) -> bool:
     """Each unit has a name above it, and only numbers below it. In one column, it must be a known unit."""
-    units = {j: cell for j, cell in enumerate(cells) if cell and cell != "-"}
+    units = {j: cell for j, cell in enumerate(cells) if cell}
     if not units or max(units) >= min(len(above), len(below[0].cells)):
         return False
     if any(_kind(name) is _Kind.NUMBER for name in above if name):
@@ -139,7 +142,8 @@ def heading_length(rows: Sequence[Row], source: Source) -> int:
     body = [cell for row in rows[len(kinds) :] for cell in row.cells if not cell.startswith("#")]
     if body and kinds[-1] is _Kind.PROSE and _may_be_annotated(rows, len(kinds) - 1):
         raise _undecided(rows[len(kinds) - 1], source, "a number with a remark")
-    selecting = source.reading.columns or (source.flat and width > 1 and len(rows) > len(kinds) + 1)
+    wanted_width = 1 if source.flat else source.width or width
+    selecting = source.reading.columns or (width > wanted_width and len(rows) > len(kinds) + 1)
     symbolic = not body or (not selecting and any(symbols_in(cell) for cell in body if not may_be_date(cell)))
     for i, (row, kind) in enumerate(zip(rows, kinds, strict=False)):
         if kind is _Kind.DOUBTFUL and row.cells in (["i"], ["I"]):

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
+from exactqsv.scalars.formatting import decade
 from exactqsv.scalars.gaussian import to_float
 from exactqsv.scalars.rounding import nearest
 from exactqsv.scalars.scalar import dyadic
@@ -23,7 +24,7 @@ def shortest(q: fmpq, bits: int) -> Decimal:
     if q == 0 or (bits == 53 and 1e-300 < abs(to_float(q)) < math.inf):
         return Decimal(repr(to_float(q)), digits)
     q = dyadic(*nearest(q, bits))
-    place = _decade(q) + 1 - max(digits - 2, 1)
+    place = decade(q) + 1 - max(digits - 2, 1)
     while dyadic(*nearest((m := _rounded(q, place)) * _power(place), bits)) != q:
         place -= 1
     return Decimal(_written(m, place, padded=False), digits)
@@ -37,8 +38,8 @@ def certain(ball: Any, most: int) -> Decimal:
     if not ball.is_finite():
         return Decimal("nan", 0)
     centre, radius = (dyadic(*part.man_exp()) for part in (ball.mid(), ball.rad()))
-    places = [_decade(centre) + 1 - most] if centre != 0 else []
-    places += [_decade(2 * radius) + 1] if radius != 0 else []
+    places = [decade(centre) + 1 - most] if centre != 0 else []
+    places += [decade(2 * radius) + 1] if radius != 0 else []
     if not places:
         return Decimal("0.0", most)
     m = _rounded(centre, place := max(places))
@@ -52,14 +53,6 @@ def _power(exponent: int) -> fmpq:
     return fmpq(10) ** exponent
 
 
-def _decade(q: fmpq) -> int:
-    """Return ⌊log₁₀|q|⌋."""
-    decade = math.floor((q.p.bit_length() - q.q.bit_length() - 1) * math.log10(2)) - 1
-    while _power(decade + 1) <= abs(q):
-        decade += 1
-    return int(decade)
-
-
 def _rounded(q: fmpq, place: int) -> fmpz:
     return (q / _power(place)).round()
 
@@ -67,11 +60,11 @@ def _rounded(q: fmpq, place: int) -> fmpz:
 def _written(m: fmpz, place: int, padded: bool) -> str:
     """Write m·10^place. If `padded`, trailing zeros are significant: none is added or removed."""
     sign, digits = "-" * (m < 0), str(abs(m))
-    decade = len(digits) + place - 1
+    exponent = len(digits) + place - 1
     if not padded:
         digits = digits.rstrip("0")
-    if decade < -4 or (place >= 0 if padded else decade >= max(16, len(digits))):
-        return f"{sign}{digits[0]}{'.' * (len(digits) > 1)}{digits[1:]}e{decade:+03d}"
-    if decade < 0:
-        return f"{sign}0.{'0' * (-decade - 1)}{digits}"
-    return f"{sign}{digits[: decade + 1].ljust(decade + 1, '0')}.{digits[decade + 1 :] or '0'}"
+    if exponent < -4 or (place >= 0 if padded else exponent >= max(16, len(digits))):
+        return f"{sign}{digits[0]}{'.' * (len(digits) > 1)}{digits[1:]}e{exponent:+03d}"
+    if exponent < 0:
+        return f"{sign}0.{'0' * (-exponent - 1)}{digits}"
+    return f"{sign}{digits[: exponent + 1].ljust(exponent + 1, '0')}.{digits[exponent + 1 :] or '0'}"
