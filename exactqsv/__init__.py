@@ -22,6 +22,7 @@ from exactqsv.errors import (
     PrecisionError,
     SingularMatrixError,
 )
+from exactqsv.io.saving import save
 from exactqsv.io.stored.results import load
 from exactqsv.limiting import limits
 from exactqsv.matrices.compressed import CompressedInverse
@@ -32,6 +33,7 @@ from exactqsv.matrices.structured import StructuredMatrix
 from exactqsv.moved import forward_old_modules as _forward_old_modules
 from exactqsv.results.result import Result
 
+__version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
     "CompressedInverse",
@@ -55,6 +57,7 @@ __all__ = [
     "load",
     "nodes",
     "quadrature_weights",
+    "save",
     "vandermonde",
     "vandermonde_like",
 ]

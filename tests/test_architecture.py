@@ -15,7 +15,7 @@ import exactqsv
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    {"errors"},
+    {"errors", "ticker"},
     {"limiting", "moved", "progress", "threads"},
     {"scalars"},
     {"fields"},
@@ -131,7 +131,7 @@ def test_kernels_name_no_backend():
 PUBLIC = {
     "exactqsv": """AccuracyWarning CompressedInverse Error InputError LimitError Polynomial PrecisionError
         RectangularMatrix Result SingularMatrixError StructuredMatrix bases derivative_weights displacement
-        fields fit from_dense interpolate limits load nodes quadrature_weights vandermonde
+        fields fit from_dense interpolate limits load nodes quadrature_weights save vandermonde
         vandermonde_like""",
     "exactqsv.bases": """Basis chebyshev_t chebyshev_u from_hessenberg from_polynomials gegenbauer general
         hermite hermite_e jacobi laguerre legendre monomial newton quasiseparable semiseparable szego
@@ -144,7 +144,7 @@ MEMBERS = {
     "StructuredMatrix": """B G basis compressed_inverse cond dense det dtype field form inverse lu matvec
         nodes plan rmatvec shape solve""",
     "CompressedInverse": "X Y column dense dtype field matvec rmatvec row shape shift",
-    "Result": "T shape to_flint to_fractions to_mpmath to_numpy to_sympy tolist",
+    "Result": "T elements shape subs sum to_flint to_fractions to_mpmath to_numpy to_sympy tolist",
     "Polynomial": "coefficients degree derivative integral to_numpy to_sympy",
     "RectangularMatrix": "cond dense dtype field lstsq matvec nodes pinv rmatvec shape",
 }
@@ -170,7 +170,7 @@ import sys, exactqsv as qsv
 qsv.vandermonde(range(60), "legendre").inverse().to_numpy()
 qsv.vandermonde_like(range(1, 13), "hermite", range(1, 13), range(1, 13)).inverse()
 qsv.vandermonde([0.5, 1.5], "chebyshev_t").inverse()
-print(*{"sympy", "numba", "matplotlib", "rich", "scipy", "mpmath"} & set(sys.modules))
+print(*{"sympy", "numba", "matplotlib", "scipy", "mpmath"} & set(sys.modules))
 """
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout

@@ -2,9 +2,9 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -28,16 +28,17 @@ SUFFIXES = {
     "julia": (".jl",),
 }
 _ALIGNED = 10_000  # entries of the largest table that is held whole, to align its columns
+_WIDEST_PADDED = 200  # A column of entries too long to see at once is not aligned.
 
 
-def format_of(path: str | os.PathLike[str]) -> str:
+def format_of(path: str | os.PathLike[str], setting: str = "--format") -> str:
     """Return the format that a file's suffix stands for."""
     suffix = Path(path).suffix.casefold()
     for name, suffixes in SUFFIXES.items():
         if suffix in suffixes:
             return name
     known = ", ".join(suffixes[name == "table"] for name, suffixes in SUFFIXES.items())
-    raise InputError(f"the suffix {brief(suffix)} names no format; give --format, or use one of {known}")
+    raise InputError(f"the suffix {brief(suffix)} names no format; give {setting}, or use one of {known}")
 
 
 def write(file: BinaryIO, results: Results, format: str, digits: int | None = None) -> None:
@@ -48,18 +49,24 @@ def write(file: BinaryIO, results: Results, format: str, digits: int | None = No
         file.writelines(piece.encode() for piece in text(results, format, digits))
 
 
-def text(results: Results, format: str, digits: int | None = None) -> Iterator[str]:
-    """Yield the results in any format but npy."""
+def text(results: Results, format: str, digits: int | None = None, width: int | None = None) -> Iterator[str]:
+    """Yield the results in any format but npy. A table keeps to `width` characters, if each entry does."""
     if format == "json":
         yield from json_text(results, digits)
         return
-    notation, layout, opening, closing = _TEXTS[format]
-    several = len(results) > 1
+    how = _TEXTS[format]
+    notation = how.notation(results.values(), digits)
     for count, (name, result) in enumerate(results.items()):
-        rows = notation(result.field, digits).rows(result)
-        yield "\n" * bool(count) + opening.format(name) * several
-        yield from next(rows) if name in NUMBERS and format not in ("csv", "mtx") else layout(result, rows)
-        yield closing * several + "\n"
+        rows = notation.rows(result)
+        if len(results) > 1:
+            yield (how.between if count else "") + how.opening.format(name)
+        if name in NUMBERS and format not in ("csv", "mtx"):
+            yield from next(rows)
+        elif format == "table":
+            yield from _table(result, rows, width)
+        else:
+            yield from how.layout(result, rows)
+        yield how.closing + "\n" if len(results) > 1 else "\n"
 
 
 def _joined(rows: Iterator[str], opening: str, between: str, closing: str) -> Iterator[str]:
@@ -68,15 +75,31 @@ def _joined(rows: Iterator[str], opening: str, between: str, closing: str) -> It
     yield closing
 
 
-def _table(result: Result, rows: Iterator[list[str]]) -> Iterator[str]:
-    if math.prod(result.shape) <= _ALIGNED:
-        held = list(rows)
-        # A column of entries too long to see at once is not padded.
-        widths = [
-            width if (width := max(map(len, column))) <= 200 else 0 for column in zip(*held, strict=True)
-        ]
-        rows = (list(map(str.rjust, row, widths)) for row in held)
-    return _joined(map("  ".join, rows), "", "\n", "")
+def _table(result: Result, rows: Iterator[list[str]], room: int | None = None) -> Iterator[str]:
+    if math.prod(result.shape) > _ALIGNED:
+        yield from _joined(map("  ".join, rows), "", "\n", "")
+        return
+    held = list(rows)
+    widths = [max(map(len, column)) for column in zip(*held, strict=True)]
+    blocks = column_blocks(widths, room)
+    padded = [width if width <= (room or _WIDEST_PADDED) else 0 for width in widths]
+    for block in blocks:
+        if len(blocks) > 1:
+            title = (
+                f"Columns {block[0] + 1} to {block[-1] + 1}" if len(block) > 1 else f"Column {block[0] + 1}"
+            )
+            yield f"{title}:\n" if block is blocks[0] else f"\n\n{title}:\n"
+        yield from _joined(("  ".join(row[j].rjust(padded[j]) for j in block) for row in held), "", "\n", "")
+
+
+def column_blocks(widths: Sequence[int], room: int | None) -> list[range]:
+    """Part columns, with two spaces between them, into runs that each fit on a line of `room` characters."""
+    blocks, start = [], 0
+    for end in range(1, len(widths)):
+        if room is not None and sum(widths[start : end + 1]) + 2 * (end - start) > room:
+            blocks.append(range(start, end))
+            start = end
+    return [*blocks, range(start, len(widths))]
 
 
 def _csv(result: Result, rows: Iterator[list[str]]) -> Iterator[str]:
@@ -131,13 +154,22 @@ def _write_npy(file: BinaryIO, results: Results) -> None:
     file.writelines(row.tobytes() for row in np.atleast_2d(array))
 
 
-# For each format: its notation, its layout, and what stands before and after each of several results.
-_TEXTS: dict[str, tuple[type[notations.Plain], Layout, str, str]] = {
-    "table": (notations.Plain, _table, "{} =\n", ""),
-    "csv": (notations.Csv, _csv, "", ""),
-    "latex": (notations.Latex, _latex, "{} = ", ""),
-    "mtx": (notations.MatrixMarket, _matrix_market, "", ""),
-    "matlab": (notations.Matlab, _matlab, "{} = ", ";"),
-    "mathematica": (notations.Mathematica, _mathematica, "{} = ", ";"),
-    "julia": (notations.Julia, _julia, "{} = ", ""),
+class _Text(NamedTuple):
+    """A text format. The last three stand around and between several results, such as P, L and U."""
+
+    notation: type[notations.Plain]
+    layout: Layout
+    opening: str = "{} = "
+    closing: str = ""
+    between: str = "\n"
+
+
+_TEXTS = {
+    "table": _Text(notations.Plain, _table, opening="{} =\n"),
+    "csv": _Text(notations.Csv, _csv, opening=""),
+    "latex": _Text(notations.Latex, _latex, between=",\\quad\n"),  # An empty line would end the formula.
+    "mtx": _Text(notations.MatrixMarket, _matrix_market),
+    "matlab": _Text(notations.Matlab, _matlab, closing=";"),
+    "mathematica": _Text(notations.Mathematica, _mathematica, closing=";"),
+    "julia": _Text(notations.Julia, _julia),
 }

@@ -1,9 +1,11 @@
 """Results as other libraries' matrices."""
 
+import sys
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -83,17 +85,40 @@ def numpy_array(K: Field, storage: Storage, dtype: Any) -> Array:
         raise InputError(
             f"to_numpy rounds to float16, float32, float64 or a complex type, not {np.dtype(dtype)}"
         )
-    if isinstance(storage, np.ndarray) and storage.dtype != object:
-        rounded, overflowed = storage.copy(), False
-    else:
-        rounded = _rounded(K, storage, float if dtype is None else dtype)
-        overflowed = not np.isfinite(rounded).all()
-    if dtype is not None and rounded.dtype.kind == "c" != np.dtype(dtype).kind:
+    is_machine = isinstance(storage, np.ndarray) and storage.dtype != object
+    near = storage[...] if is_machine else _rounded(K, storage, float if dtype is None else dtype)
+    if dtype is not None and near.dtype.kind == "c" and np.dtype(dtype).kind != "c":
         raise InputError(f"the result is complex, and does not fit {np.dtype(dtype)}; ask for a complex type")
-    if overflowed:
-        message = "some entries are not finite in NumPy's range; use to_mpmath() or to_fractions()"
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
-    return rounded if dtype is None else rounded.astype(dtype)
+    with np.errstate(all="ignore"):
+        rounded: Array = near.astype(near.dtype if dtype is None else dtype, order="K")
+    if not (is_machine and rounded.dtype == near.dtype) and (loss := _loss(K, storage, rounded)):
+        warnings.warn(f"{loss}; use to_mpmath() or tolist()", AccuracyWarning, stacklevel=3)
+    return rounded
+
+
+def _loss(K: Field, storage: Storage, rounded: Array) -> str | None:
+    """Say what has been lost, if that is more than a rounding relative to the largest entry."""
+    if not np.isfinite(rounded).all():
+        return "some entries are not finite in NumPy's range"
+    largest = np.abs(rounded).max(initial=0)
+    if K.precision and K.rigorous:
+        if any(float(abs(a).rad()) > largest > 0 for a in storage[...].flat):
+            return "the balls are wider than their centres, which have no certain digit"
+    elif largest < np.finfo(rounded.dtype).tiny and not all(map(K.is_zero, storage[...].flat)):
+        return "the entries are too small for NumPy's range"
+    return None
+
+
+def is_asked_by_sympy() -> bool:
+    """Return whether SymPy has called us.
+
+    `sympy.Matrix(x)` and `np.asarray(x)` both call `x.__array__()`, with no argument to tell them apart.
+    NumPy's users expect floats, and SymPy's would lose exactness without a word.
+    """
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("exactqsv."):
+        frame = frame.f_back
+    return bool(frame and frame.f_globals.get("__name__", "").startswith("sympy."))
 
 
 def _integer_array(K: Field, storage: Storage, dtype: Any) -> Array:

@@ -1,16 +1,22 @@
 """The result of a computation: a vector or a matrix over one field."""
 
-from collections.abc import Iterator
-from typing import Any
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, overload
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.selection import field_for
+from exactqsv.fields.widening import is_too_narrow, wider
 from exactqsv.progress import report
-from exactqsv.results import conversion, display, portable
+from exactqsv.results import arithmetic, conversion, display, portable
+from exactqsv.results.entries import Entry, formatted_entry, presented
 from exactqsv.results.storage import Storage
+from exactqsv.scalars.containers import is_sequence
 from exactqsv.scalars.intake import (
     EXACT,
     FLOATING,
@@ -24,16 +30,42 @@ from exactqsv.scalars.intake import (
 )
 from exactqsv.scalars.scalar import is_rational
 
+if TYPE_CHECKING:
+    import flint
+    import mpmath
+    import sympy
+
+# Where the shapes decide which it is. A type checker holds what follows to the members of a Result.
+ResultOrEntry: TypeAlias = "Result | Entry"
+
+# NumPy's functions behind the operators, and the methods that serve them for a result on either side.
+_UFUNCS = {
+    np.add: ("__add__", "__radd__"),
+    np.subtract: ("__sub__", "__rsub__"),
+    np.multiply: ("__mul__", "__rmul__"),
+    np.divide: ("__truediv__", "__rtruediv__"),
+    np.matmul: ("__matmul__", "__rmatmul__"),
+    np.equal: ("__eq__", "__eq__"),
+    np.not_equal: ("__ne__", "__ne__"),
+    np.negative: ("__neg__", ""),
+    np.absolute: ("__abs__", ""),
+}
+_CONVERSIONS = "to_numpy() for rounded numbers, to_sympy() for exact ones, or elements() to stay in the field"
+
 
 class Result:
-    """An immutable vector or matrix. It indexes like a NumPy array.
+    """An immutable vector or matrix. It indexes like a NumPy array, and computes in its own field.
 
     An entry is a Fraction or `Gaussian` (rational), an int (gf), a float or complex (machine floats),
     an mpmath number (mp), a FLINT ball (ball) or a SymPy expression (symbolic).
+
+    >>> from exactqsv import vandermonde
+    >>> A = vandermonde([0, 3]).inverse()
+    >>> (2 * A - A.T).tolist(), abs(A).sum()
+    ([[1, 1/3], [-2/3, 1/3]], 5/3)
     """
 
-    __array_ufunc__ = None  # So that `array @ result` and `array == result` come here, and stay exact.
-    _op_priority = 100.0  # The same for SymPy.
+    _op_priority = 100.0  # So that `expression * result` comes here, and not to SymPy.
 
     def __init__(self, field: Field, storage: Storage) -> None:
         self.field, self._storage = field, storage
@@ -50,29 +82,83 @@ class Result:
     def __len__(self) -> int:
         return self.shape[0]
 
+    @overload
+    def __getitem__(self, key: slice | tuple[slice, int | slice] | tuple[int, slice]) -> "Result": ...
+    @overload
+    def __getitem__(self, key: Any) -> Entry: ...
     def __getitem__(self, key: Any) -> Any:
         part = self._storage[key]
-        return Result(self.field, part) if isinstance(part, np.ndarray) else self.field.present(part)
+        return Result(self.field, part) if isinstance(part, np.ndarray) else presented(self.field, part)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Entry]:
         return (self[i] for i in range(len(self)))
 
-    def __matmul__(self, other: Any) -> Any:
-        return _product(self, other, self.field)
+    # Arithmetic. The other operand is a number, or any vector or matrix.
 
-    def __rmatmul__(self, other: Any) -> Any:
-        return _product(other, self, self.field)
+    def __add__(self, other: object) -> "Result":
+        return _entrywise(operator.add, self, other)
+
+    def __radd__(self, other: object) -> "Result":
+        return _entrywise(operator.add, other, self)
+
+    def __sub__(self, other: object) -> "Result":
+        return _entrywise(operator.sub, self, other)
+
+    def __rsub__(self, other: object) -> "Result":
+        return _entrywise(operator.sub, other, self)
+
+    def __mul__(self, other: object) -> "Result":
+        return _entrywise(operator.mul, self, other)
+
+    def __rmul__(self, other: object) -> "Result":
+        return _entrywise(operator.mul, other, self)
+
+    def __truediv__(self, other: object) -> "Result":
+        return _entrywise(operator.truediv, self, other)
+
+    def __rtruediv__(self, other: object) -> "Result":
+        return _entrywise(operator.truediv, other, self)
+
+    def __matmul__(self, other: object) -> ResultOrEntry:
+        if hasattr(other, "matvec"):  # a structured matrix, which multiplies without its dense form
+            return NotImplemented
+        return _product(self, other)
+
+    def __rmatmul__(self, other: object) -> ResultOrEntry:
+        return _product(other, self)
+
+    def __neg__(self) -> "Result":
+        with self.field.arithmetic():
+            return Result(self.field, -elements_of(self))
+
+    def __pos__(self) -> "Result":
+        return self
+
+    def __abs__(self) -> "Result":
+        return Result(*arithmetic.magnitudes(self.field, elements_of(self)))
+
+    def sum(self, axis: int | None = None, *, out: None = None) -> ResultOrEntry:
+        """Return the sum of all entries, or the sums along an axis. (`np.sum` passes `out`.)"""
+        return _result_or_entry(self.field, arithmetic.total(self.field, elements_of(self), axis))
+
+    def subs(
+        self, values: Mapping[Any, object] | Iterable[tuple[Any, object]] | str, value: object = None
+    ) -> "Result":
+        """Return the result with values in place of symbols, as in `subs({"a": 3})` or `subs(a, 3)`."""
+        pairs: Any = values if value is None else {values: value}
+        return Result(*arithmetic.substituted(self.field, elements_of(self), pairs))
 
     def __eq__(self, other: object) -> bool:
         """Whether the shapes agree and every entry has exactly the same value."""
         if other is self:
             return True
+        exact = [A.field for A in (self, other) if isinstance(A, Result) and A.field.precision is None]
         try:
             ours, theirs = table_of(self), table(other, "the other matrix")
             if ours.values.shape != theirs.values.shape:
                 return False
-            if self.field.precision is None or (isinstance(other, Result) and other.field.precision is None):
-                K = _common_field(ours, theirs, self.field if self.field.precision is None else other.field)  # type: ignore[attr-defined]
+            if exact:
+                K = arithmetic.common_field(exact[0], ours, theirs)
                 return all(map(K.is_zero, (K.array(ours.values) - K.array(theirs.values)).flat))
         except InputError:
             return False
@@ -80,56 +166,146 @@ class Result:
             return np.array_equal(ours.values, theirs.values)
         return all(map(portable.same, scalars(ours.values).flat, scalars(theirs.values).flat))
 
-    def tolist(self) -> list[Any]:
-        """Return the entries in nested lists."""
-        return self._mapped(self.field.present)
+    # Conversion
 
-    def to_fractions(self) -> list[Any]:
+    def elements(self) -> NDArray[np.object_]:
+        """Return a new array of objects whose operators compute as the field does.
+
+        Use them inside `with result.field.arithmetic():`.
+        """
+        elements = elements_of(self)
+        return np.fromiter(elements.flat, object, elements.size).reshape(self.shape)
+
+    def tolist(self) -> list[Entry]:
+        """Return the entries in nested lists."""
+        return self._mapped(lambda a: presented(self.field, a))
+
+    def to_fractions(self) -> list[Fraction | Any]:
         """Return the exact values as Fractions in nested lists. The entries must be real rationals."""
         return self._mapped(lambda a: conversion.fraction(self.field.export(a)))
 
-    def to_flint(self) -> Any:
-        """Return an fmpq_mat, nmod_mat, fmpz_mod_mat, arb_mat or acb_mat. A vector is a column."""
+    def to_flint(
+        self,
+    ) -> "flint.fmpq_mat | flint.nmod_mat | flint.fmpz_mod_mat | flint.arb_mat | flint.acb_mat":
+        """Return the FLINT matrix that suits the field. A vector is a column."""
         return conversion.flint_matrix(self.field, rows_of(self), (*self.shape, 1)[:2])
 
-    def to_sympy(self) -> Any:
+    def to_sympy(self) -> "sympy.Matrix":
         """Return a SymPy Matrix. A vector is a column."""
         return conversion.sympy_matrix(self.field, rows_of(self))
 
-    def to_mpmath(self, bits: int | None = None) -> Any:
+    def to_mpmath(self, bits: int | None = None) -> "mpmath.matrix":
         """Return an mpmath matrix. A vector is a column.
 
         Floating entries keep every bit. Exact ones are rounded to `bits`, or to mpmath's precision.
         """
         return conversion.mpmath_matrix(self.field, rows_of(self), bits)
 
-    def to_numpy(self, dtype: Any = None) -> Array:
+    def to_numpy(self, dtype: DTypeLike | None = None) -> Array:
         """Return a new NumPy array, each entry correctly rounded to `dtype` (float64 or complex128)."""
         return conversion.numpy_array(self.field, self._storage, dtype)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+    # What other libraries call
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if dtype is None and conversion.is_asked_by_sympy():
+            return np.array(list(self.to_sympy()), object).reshape(self.shape)
+        if dtype is not None and np.dtype(dtype) == np.object_:
+            return np.array(self.tolist(), object)
+        return self.to_numpy(dtype)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: object) -> Any:
+        """Keep `array - result` and its kin in the field. Any other function would round in silence."""
+        if ufunc not in _UFUNCS or method != "__call__" or options:
+            raise TypeError(f"NumPy's {ufunc.__name__} does not apply to a Result here; use {_CONVERSIONS}")
+        forward, reflected = _UFUNCS[ufunc]
         return (
-            np.array(self.tolist(), object)
-            if dtype is not None and dtype == np.object_
-            else self.to_numpy(dtype)
+            getattr(self, forward)(*inputs[1:]) if inputs[0] is self else getattr(self, reflected)(inputs[0])
         )
+
+    def _sympy_(self) -> "sympy.ImmutableMatrix":
+        return self.to_sympy().as_immutable()
+
+    def _latex(self, printer: Any) -> Any:
+        return printer._print(self.to_sympy())
+
+    _pretty = _latex
 
     def __repr__(self) -> str:
         return display.text(self.field, self._storage)
 
+    def __format__(self, spec: str) -> str:
+        """Apply a format such as `.3f` to every entry."""
+        if not spec:
+            return repr(self)
+        cells = self._mapped(lambda a: formatted_entry(self.field, a, spec))
+        return display.aligned(cells if len(self.shape) == 2 else [cells])
+
     def _repr_html_(self) -> str:
         return display.html(self.field, self._storage)
+
+    def _repr_latex_(self) -> str:
+        return display.latex(self.field, self._storage)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self.field, portable.pack(self.field, self._storage))
 
-    def _mapped(self, function: Any) -> list[Any]:
-        rows = [[function(a) for a in row] for row in rows_of(self)]
-        return rows if len(self.shape) == 2 else [row[0] for row in rows]
-
     def __table__(self) -> Table:
         """Return the result as input for another computation."""
         return as_table(self.field, elements_of(self))
+
+    def _mapped(self, function: Callable[[Any], Any]) -> list[Any]:
+        rows = [[function(a) for a in row] for row in rows_of(self)]
+        return rows if len(self.shape) == 2 else [row[0] for row in rows]
+
+    if not TYPE_CHECKING:  # These only explain, so a type checker should go on refusing them.
+
+        def __getattr__(self, name: str) -> NoReturn:
+            raise AttributeError(
+                f"a Result has no attribute {name!r}; use {_CONVERSIONS}", name=name, obj=self
+            )
+
+        def __setitem__(self, key: object, value: object) -> NoReturn:
+            raise TypeError(f"a Result cannot be changed; change a copy from {_CONVERSIONS}")
+
+        def _refuse(self, other: object) -> NoReturn:
+            raise TypeError(f"a Result has no powers, remainders or order; use @, or {_CONVERSIONS}")
+
+        __pow__ = __rpow__ = __mod__ = __floordiv__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+
+
+def _preferred(left: object, right: object) -> Field:
+    fields = [operand.field for operand in (left, right) if isinstance(operand, Result)]
+    return wider(fields[0], fields[-1])
+
+
+def _operand(value: object, name: str) -> Table:
+    if is_sequence(value) or hasattr(value, "__table__"):
+        return table(value, name)
+    values, kind = table([value], name)
+    return Table(values.reshape(()), kind)
+
+
+def _entrywise(operation: Callable[[Any, Any], Any], left: object, right: object) -> Result:
+    a, b = _operand(left, "the left operand"), _operand(right, "the right operand")
+    axes = a.values.ndim, b.values.ndim
+    # NumPy and SymPy disagree on what these mean.
+    if operation in (operator.mul, operator.truediv) and 2 in axes and 0 not in axes:
+        raise TypeError(
+            "* and / scale a matrix by a number; use @ for its product, or elements() entry by entry"
+        )
+    if operation is operator.truediv and axes[1] == 2:
+        raise TypeError("a number cannot be divided by a matrix; use inverse(), or elements() entry by entry")
+    return Result(*arithmetic.entrywise(operation, _preferred(left, right), a, b))
+
+
+def _product(left: object, right: object) -> ResultOrEntry:
+    a, b = table(left, "the left factor"), table(right, "the right factor")
+    return _result_or_entry(*arithmetic.product(_preferred(left, right), a, b))
+
+
+def _result_or_entry(K: Field, elements: Array) -> ResultOrEntry:
+    return Result(K, elements) if elements.ndim else presented(K, elements[()])
 
 
 def storage_of(result: Result) -> Storage:
@@ -184,35 +360,4 @@ def single(value: Any) -> Result:
         return Result(K, K.array(given.values))
 
 
-def needs_wider_field(K: Field, given: Table) -> bool:
-    """Return whether K cannot hold the table, though the field inferred from both can."""
-    if K.machine_form == "rationals":
-        return given.kind.category not in (Category.RATIONAL, Category.FLOAT, Category.MP)
-    return given.kind.category == Category.SYMBOLIC and any(
-        getattr(a, "free_symbols", None) for a in given.values.flat
-    )
-
-
-def _common_field(left: Table, right: Table, preferred: Field) -> Field:
-    widen = not preferred.characteristic and (
-        needs_wider_field(preferred, left) or needs_wider_field(preferred, right)
-    )
-    return field_for(None if widen else preferred, left, right)
-
-
-def _product(left: Any, right: Any, preferred: Field) -> Any:
-    if hasattr(right, "matvec"):  # a structured matrix, which multiplies without its dense form
-        return NotImplemented
-    a, b = table(left, "the left factor"), table(right, "the right factor")
-    if a.values.shape[-1] != len(b.values) or not len(b.values):
-        raise InputError(f"cannot multiply shapes {a.values.shape} and {b.values.shape}")
-    if isinstance(right, Result) and (
-        preferred.machine_form == "rationals" or right.field.name == "symbolic"
-    ):
-        preferred = right.field
-    K = _common_field(a, b, preferred)
-    with K.arithmetic():
-        inner = len(b.values)
-        product = K.matmul(K.array(a.values).reshape(-1, inner), K.array(b.values).reshape(inner, -1))
-    shape = a.values.shape[:-1] + b.values.shape[1:]
-    return Result(K, product.reshape(shape)) if shape else K.present(product[0, 0])
+needs_wider_field = is_too_narrow

@@ -17,7 +17,7 @@ def is_sequence(data: object) -> bool:
     """Return whether `data` holds numbers, and is not one itself."""
     if isinstance(data, np.ndarray):
         return data.ndim > 0
-    if hasattr(data, "toarray") or _is_frame(data):
+    if hasattr(type(data), "toarray") or _is_frame(data):
         return True
     if isinstance(data, str | bytes | bytearray | Mapping | Set | np.generic):
         return False
@@ -48,10 +48,10 @@ def listed(data: Any, name: str) -> list[Any]:
 
 def as_array(data: Any, name: str) -> Any:
     """Return a sparse or labelled array as a NumPy array, and anything else as it is."""
-    if hasattr(data, "toarray"):
+    if hasattr(type(data), "toarray"):
         require_memory(8 * math.prod(data.shape), f"{name}, with its zeros,", "Give a smaller matrix")
         data = data.toarray()
-    elif hasattr(data, "dims") and not isinstance(data, Mapping):  # xarray
+    elif hasattr(type(data), "dims") and not isinstance(data, Mapping):  # xarray
         data = np.asarray(data)
     if isinstance(data, np.ndarray):
         fields = [data[field] for field in data.dtype.names] if data.dtype.names else [data]

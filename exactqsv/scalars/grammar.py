@@ -83,6 +83,12 @@ def is_reserved(name: str) -> bool:
     return name == "NA" or name.casefold() in words
 
 
+def is_symbol(name: str) -> bool:
+    """Return whether `name` is read as the symbol of that very name."""
+    taken = name.casefold() in (*_NOT_FINITE, *_NOT_NUMBERS, "i", "pi") or name == "NA"
+    return name.isidentifier() and normalized(name) == name and not taken
+
+
 def _integer(digits: str) -> fmpz:
     if len(digits) <= 18:
         return fmpz(int(digits))

@@ -33,7 +33,7 @@ class Source:
     reading: Reading
     flat: bool = True  # whether only one row or one column will do
     width: int | None = None  # the number of columns, if the rest of the problem fixes it
-    column_flag: str = "--column"
+    column_flag: str | None = "--column"  # None if the command has no such flag for this text
     is_file: bool = True
     in_toml: bool = False
     guessed: bool = False  # whether its code page is only a guess
@@ -48,6 +48,8 @@ class Source:
         """Spell a setting as the user would write it: as a flag, or as a key of a problem file."""
         if self.in_toml:
             return f"{key} = {value}" if key == "header" else f'{key} = "{value}"'
+        if key == "column" and self.column_flag is None:
+            return "a file that has that column alone"
         if key == "header":
             return "--header" if value == "true" else "--no-header"
         return f"{self.column_flag if key == 'column' else '--' + key} {value}"

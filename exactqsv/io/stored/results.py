@@ -14,15 +14,16 @@ from exactqsv.fields.selection import is_built_in
 from exactqsv.io.reading.text import decode, read_bytes
 from exactqsv.io.stored.entries import from_json, to_json
 from exactqsv.io.stored.settings import require_version
+from exactqsv.io.writing.notations import SymbolNames
 from exactqsv.results.portable import freeze, unpack
 from exactqsv.results.result import Result, rows_of
 
 FORMAT, VERSION = "exactqsv result", 1
-NUMBERS = ("det", "cond")  # These results are one number, which is held as a vector of one entry.
+NUMBERS = ("det", "cond", "number")  # These results are one number, which is held as a vector of one entry.
 
 
 def load(path: str | os.PathLike[str], *, field: Field | None = None) -> Any:
-    """Return the result in a JSON file that the command line wrote, exactly and in its own field.
+    """Return the result in a JSON file that `save` or the command line wrote, exactly and in its own field.
 
     It is what the method of the same name returns: a matrix, a vector, one number, or (P, L, U).
     A file holds only the name of your own field, so give that as `field`.
@@ -38,11 +39,15 @@ def json_text(results: Mapping[str, Result], digits: int | None = None) -> Itera
     head = {"format": FORMAT, "version": VERSION, "field": K.name} | ({"digits": digits} if digits else {})
     if not is_built_in(K):
         head["own_field"] = True
+    symbols = SymbolNames()
     yield json.dumps(head)[:-1] + ', "results": {'
     for count, (name, result) in enumerate(results.items()):
         yield f'{"," * bool(count)}\n "{name}": {{"shape": {list(result.shape)}, "entries": ['
         for i, row in enumerate(rows_of(result)):
-            items = _machine_items(row) if row.dtype != object else [to_json(K, K.export(a)) for a in row]
+            if row.dtype == object:
+                items = [to_json(K, symbols.checked(K.export(a))) for a in row]
+            else:
+                items = _machine_items(row)
             yield f"{',' * bool(i)}\n  {json.dumps(items if len(result.shape) == 2 else items[0])}"
         yield "\n ]}"
     yield "\n}}\n"

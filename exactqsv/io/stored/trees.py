@@ -42,6 +42,8 @@ def to_tree(e: Any) -> Any:
     if e.is_Rational:
         return str(fmpq(e.p, e.q))
     if isinstance(e, sympy.Symbol):
+        if not e.name.isidentifier():
+            raise InputError(f"the symbol {brief(e.name)!r} cannot be stored in JSON; rename it with subs")
         return ["symbol", e.name]
     if isinstance(e, sympy.CRootOf):
         return ["root", str(e.index), *map(to_tree, e.poly.all_coeffs())]

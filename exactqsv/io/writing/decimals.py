@@ -45,6 +45,8 @@ def certain(ball: Any, most: int) -> Decimal:
     m = _rounded(centre, place := max(places))
     if m == 0:
         return Decimal(f"0e{place:+03d}", 0)
+    if abs(m) == fmpz(10) ** most:  # 0.999… was rounded up, and so gained a digit.
+        m, place = m // 10, place + 1
     exact = radius == 0 and m * _power(place) == centre
     return Decimal(_written(m, place, padded=not exact), most if exact else len(str(abs(m))))
 

@@ -1,13 +1,15 @@
 """SymPy expressions as text. SymPy's own printers stop at integers of 4,300 digits, so FLINT writes those."""
 
+import re
+import unicodedata
 from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpz
-from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from exactqsv.errors import InputError, brief
+from exactqsv.scalars.grammar import is_symbol
 
 _ELEMENTARY = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "gamma")
 _INVERSE = ("asin", "acos", "atan")
@@ -32,12 +34,32 @@ _LANGUAGES = {
     ),
 }
 
+_KEYWORDS = {
+    "MATLAB": "break case catch classdef continue else elseif end for function global if otherwise parfor "
+    "persistent return spmd switch try while",
+    "Julia": "baremodule begin break catch const continue do else elseif end export false finally for "
+    "function global if import in isa let local macro module quote return struct true try using where while",
+}
+_CONSTANTS = {
+    "MATLAB": ("pi", "eulergamma", "catalan", "eps", "Inf", "NaN"),
+    "Julia": ("pi", "π", "im", "ℯ", "Inf", "NaN", "nothing", "missing"),
+}
+
 
 class _Plain(StrPrinter):  # type: ignore[misc]
     def _print_Rational(self, e: Any) -> str:
         return str(fmpz(e.p)) if e.q == 1 else f"{fmpz(e.p)}/{fmpz(e.q)}"
 
     _print_Integer = _print_Rational
+
+    def _print_Symbol(self, e: Any) -> str:
+        if not is_symbol(e.name):
+            raise InputError(
+                f"the symbol {brief(e.name)!r} would be read as something else; rename it with subs"
+            )
+        return str(e.name)
+
+    _print_Dummy = _print_Symbol
 
     def _print_Exp1(self, e: Any) -> str:
         return "exp(1)"  # E is an ordinary symbol to our reader.
@@ -74,17 +96,20 @@ class _Code(_Plain):
 
     def _symbol(self, name: str) -> str:
         """Keep a symbol from turning into one of the language's own names."""
-        if self.language == "Mathematica":  # There _ makes a pattern, and N and E are taken.
-            return "Global`" * name[0].isupper() + name.replace("_", "$")
-        if name in self.words.constants.values() or (self.language == "MATLAB" and name == "eulergamma"):
-            raise InputError(f"the symbol {name} is a constant in {self.language}; give it another name")
-        return name
-
-
-class _Latex(LatexPrinter):  # type: ignore[misc]
-    def _print_Rational(self, e: Any) -> str:
-        sign, top = "-" * (e.p < 0), fmpz(abs(e.p))
-        return f"{sign}{top}" if e.q == 1 else rf"{sign}\frac{{{top}}}{{{fmpz(e.q)}}}"
+        language = self.language
+        if name in _CONSTANTS.get(language, ()):
+            raise InputError(f"the symbol {name} is a constant in {language}; give it another name")
+        is_keyword = name in _KEYWORDS.get(language, "").split()
+        if language == "MATLAB":
+            is_legal = bool(re.fullmatch(r"[A-Za-z]\w{,62}", name, re.ASCII)) and not is_keyword
+        else:  # Julia takes the micro sign for a mu, and the like. There, too, _ alone is no variable.
+            has_twin = unicodedata.normalize("NFKC", name) != name or "ɛ" in name
+            is_legal = name.isidentifier() and bool(name.strip("_")) and not has_twin
+        if not is_legal:
+            raise InputError(f"the symbol {brief(name)!r} is no name in {language}; give it another")
+        if language == "Mathematica":  # There _ makes a pattern, and N, E and $Version are taken.
+            return "Global`" * name.lstrip("_")[0].isupper() + name.replace("_", "$")
+        return f'var"{name}"' if is_keyword else name
 
 
 def _is_word(e: Any) -> bool:
@@ -97,7 +122,3 @@ def plain(expression: Any) -> str:
 
 def code(expression: Any, language: str) -> str:
     return str(_Code(language).doprint(expression))
-
-
-def latex(expression: Any) -> str:
-    return str(_Latex().doprint(expression))

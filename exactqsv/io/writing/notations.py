@@ -1,20 +1,36 @@
 """How one entry is written: as plain text that we read back, or in another program's notation."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Collection, Iterator
+from typing import TYPE_CHECKING, Any
 
 from flint import acb, arb, fmpq
 
-from exactqsv.errors import InputError
-from exactqsv.fields.contract import Field
+from exactqsv.errors import InputError, brief
 from exactqsv.io.writing.decimals import Decimal, certain, shortest
-from exactqsv.results.result import Result, rows_of
-from exactqsv.scalars.gaussian import Gaussian, parts
+from exactqsv.results.result import Result, elements_of, rows_of
+from exactqsv.scalars.gaussian import Gaussian, latex_complex, parts
 from exactqsv.scalars.rounding import approximate
 from exactqsv.scalars.scalar import Scalar, arb_precision, is_rational, to_sympy
+from exactqsv.threads import cached_property
+
+if TYPE_CHECKING:
+    from exactqsv.results.typesetting import Typesetter
 
 _DOUBLE = 17  # Up to this many digits, another program's own floats will do.
+
+
+class SymbolNames:
+    """SymPy can have two symbols of one name, such as x and a positive x. In text they would become one."""
+
+    def __init__(self) -> None:
+        self.seen: dict[str, Any] = {}
+
+    def checked(self, value: Scalar) -> Scalar:
+        for symbol in getattr(value, "free_symbols", ()):
+            if self.seen.setdefault(symbol.name, symbol) != symbol:
+                raise InputError(f"two different symbols have the name {brief(symbol.name)!r}; rename one")
+        return value
 
 
 class Plain:
@@ -26,8 +42,9 @@ class Plain:
     least_bits = 1  # A float of fewer bits is written as the equal float of this many.
     radii = True  # whether a ball shows its radius, or only its certain digits
 
-    def __init__(self, K: Field, digits: int | None = None) -> None:
-        self.K, self.digits = K, digits
+    def __init__(self, results: Collection[Result], digits: int | None = None) -> None:
+        self.results, self.K, self.digits = results, next(iter(results)).field, digits
+        self.symbols = SymbolNames()
 
     def rows(self, result: Result) -> Iterator[list[str]]:
         doubles = self.K.dtype == float  # These need no detour through exact values.
@@ -35,10 +52,10 @@ class Plain:
             if doubles:
                 yield [self.decimal(Decimal(repr(x + 0.0), 16)) for x in row.tolist()]
             else:
-                yield [self.entry(self.K.export(a)) for a in row]
+                yield [self.entry(self.symbols.checked(self.K.export(a))) for a in row]
 
     def entry(self, value: Scalar) -> str:
-        if self.K.characteristic:
+        if self.K.characteristic and isinstance(value, fmpq):
             return self.residue(value)
         if self.K.precision is not None:
             re, im = real_and_imaginary(value)
@@ -91,11 +108,10 @@ class Latex(Plain):
     radii = False
 
     def rational(self, value: fmpq) -> str:
-        return str(value) if value.q == 1 else rf"{'-' * (value < 0)}\frac{{{abs(value.p)}}}{{{value.q}}}"
+        return latex_complex(value)
 
     def gaussian(self, value: Gaussian) -> str:
-        re, im = (self.rational(part) for part in parts(value))
-        return f"{im}i" if re == "0" else self.complex(re, im)
+        return latex_complex(value)
 
     def decimal(self, number: Decimal) -> str:
         mantissa, _, exponent = number.text.partition("e")
@@ -104,9 +120,13 @@ class Latex(Plain):
         return mantissa.replace("inf", r"\infty ").replace("nan", r"\mathrm{NaN}")
 
     def expression(self, value: Any) -> str:
-        from exactqsv.io.writing.expressions import latex
+        return self.typesetter.latex(value)
 
-        return latex(value)
+    @cached_property
+    def typesetter(self) -> "Typesetter":
+        from exactqsv.results.typesetting import Typesetter
+
+        return Typesetter(to_sympy(self.K.export(a)) for A in self.results for a in elements_of(A).flat)
 
 
 class _Language(Plain):
