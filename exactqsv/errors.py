@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 from typing import SupportsIndex, TypeVar
 
 Name = TypeVar("Name", bound=str)
@@ -52,9 +52,20 @@ def choose(name: object, choices: Iterable[Name], what: str) -> Name:
     known = {fold(choice): choice for choice in choices}
     if fold(name) in known:
         return known[fold(name)]
-    near = get_close_matches(fold(name)[:80], known, n=1)
-    hint = f" Did you mean {known[near[0]]!r}?" if near else ""
+    likeliest = _likeliest(fold(name)[:80], list(known))
+    hint = f" Did you mean {known[likeliest]!r}?" if likeliest else ""
     raise InputError(f"unknown {what} {brief(name)!r}.{hint} Choose from: {', '.join(known.values())}")
+
+
+def _likeliest(typed: str, choices: list[str]) -> str | None:
+    """Prefer a choice that `typed` begins. Of choices that are as near, the earlier is the more usual."""
+
+    def likeness(choice: str) -> float:
+        return SequenceMatcher(None, choice, typed).ratio()
+
+    begun = [choice for choice in choices if len(typed) > 2 and choice.startswith(typed)]
+    near = [choice for choice in choices if likeness(choice) >= 0.6]
+    return begun[0] if begun else max(near, key=likeness, default=None)
 
 
 def whole_number(value: object, what: str, least: int = 0) -> int:

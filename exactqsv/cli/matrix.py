@@ -1,4 +1,4 @@
-"""The commands that compute: invert, solve, det, lu, cond and weights."""
+"""The commands that compute: invert, solve, det, lu, cond, dense and weights."""
 
 from collections.abc import Callable
 from typing import Any
@@ -27,10 +27,12 @@ from exactqsv.errors import InputError
 from exactqsv.io.formats import Results
 from exactqsv.io.stored.problems import Problem
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
-from exactqsv.matrices.structured import determinant_of
+from exactqsv.matrices.structured import StructuredMatrix, determinant_of
+from exactqsv.progress import working
 from exactqsv.results.result import single
 
 Job = Callable[[Flags], Results]
+_ACTIVITIES = {"invert": "Inverting", "solve": "Solving", "lu": "Factoring"}
 
 
 def _command(*parameters: click.Parameter) -> Callable[[Job], click.Command]:
@@ -39,7 +41,7 @@ def _command(*parameters: click.Parameter) -> Callable[[Job], click.Command]:
     def decorate(job: Job) -> click.Command:
         def run(**flags: Any) -> None:
             output = Output.checked(flags["output"], flags["format"])
-            with interruptible():
+            with interruptible(), working(_ACTIVITIES.get(job.__name__, "Computing")):
                 results = job(flags | {"format": output.format})
             output.send(results, flags.get("digits"))
 
@@ -48,7 +50,8 @@ def _command(*parameters: click.Parameter) -> Callable[[Job], click.Command]:
     return decorate
 
 
-def _matrix(p: Problem) -> Any:
+@working("Building the matrix")
+def _matrix(p: Problem) -> StructuredMatrix:
     if p.G is None:
         return vandermonde(p.nodes, p.basis, p.field, multiplicities=p.multiplicities)
     return vandermonde_like(p.nodes, p.basis, p.G, p.B, p.field, p.form)
@@ -147,6 +150,17 @@ def cond(flags: Flags) -> Results:
     """
     norm = flags["norm"]
     return {"cond": single(_matrix(read_flags(flags)).cond(norm))}
+
+
+@_command(*MATRIX)
+def dense(flags: Flags) -> Results:
+    """Write the matrix itself.
+
+    \b
+    Example:
+      exactqsv dense --nodes 0,1/2,1 --basis chebyshev_t
+    """
+    return {"matrix": _matrix(read_flags(flags)).dense()}
 
 
 @_command(

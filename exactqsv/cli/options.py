@@ -16,6 +16,7 @@ from exactqsv.io.reading.columns import OTHER, needs_two_columns
 from exactqsv.io.reading.text import decode, read_bytes
 from exactqsv.io.stored.problems import KEYS, Given, Problem, assemble, family_of, problem_keys
 from exactqsv.io.stored.settings import integer
+from exactqsv.progress import working
 
 Flags = dict[str, Any]
 _TABLE_SUFFIXES = (".csv", ".tsv", ".npy", ".mtx")
@@ -66,17 +67,18 @@ MATRIX = [
     option("-B", "--B", "B", metavar="MATRIX", help="The α×n generator."),
     option("--form", metavar="NAME", help="The equation of G and B: sylvester (the default) or pencil."),
 ]
+RHS_COLUMN = option(
+    "--rhs-column", metavar="NAME", multiple=True, help="A column of that file; may be repeated."
+)
 RHS = [
     option("--rhs", metavar="LIST", help="The right-hand side, or one in each column: a list, a file or -."),
-    option("--rhs-column", metavar="NAME", multiple=True, help="A column of that file; may be repeated."),
+    RHS_COLUMN,
 ]
 DIGITS = option("--digits", metavar="N", callback=at_least(1), help="Certify N digits of the largest entry.")
 METHOD = option(
     "--method", metavar="NAME", default="auto", help="direct, paper, dense, traub or bjorck-pereyra."
 )
-FILES = [
-    option("--format", metavar="NAME", callback=one_of(SUFFIXES, "format"), help=f"{', '.join(SUFFIXES)}."),
-    option("-o", "--output", metavar="FILE", help="Write to FILE, in the format of its suffix."),
+TABLES = [
     option("--column", metavar="NAME", help="The column of the nodes' file, by its name or its number."),
     option(
         "--decimal",
@@ -87,15 +89,21 @@ FILES = [
     option("--header/--no-header", default=None, help="Whether tables have a header, if that is unclear."),
     option("--encoding", metavar="NAME", help="The code page of tables that are not in Unicode."),
 ]
+FILES = [
+    option("--format", metavar="NAME", callback=one_of(SUFFIXES, "format"), help=f"{', '.join(SUFFIXES)}."),
+    option("-o", "--output", metavar="FILE", help="Write to FILE, in the format of its suffix."),
+    *TABLES,
+]
 
 
 def given(flags: Flags, key: str) -> Given:
     """Return the value of one flag, with the flags that say how to read it."""
     reading = _reading(flags)
-    source = Source(f"--{key}", reading, column_flag="a problem file's column =", is_file=False)
+    source = Source(f"--{key}", reading, column_flag=None, is_file=False)
     return _with_columns(Given(flags[key], source), key, flags)
 
 
+@working("Reading or making the nodes")
 def read_flags(flags: Flags, wants_interval: bool = False) -> Problem:
     """Return the problem in the problem file, if there is one, with each flag in place of its key.
 

@@ -1,5 +1,6 @@
 """Where a result goes: to a file, whole or not at all; to a pipe; or to a terminal, shortened if huge."""
 
+import shutil
 import sys
 from dataclasses import dataclass
 
@@ -8,7 +9,9 @@ import click
 from exactqsv.errors import InputError
 from exactqsv.io import formats
 from exactqsv.io.atomic import replacing, require_writable
-from exactqsv.progress import listening
+from exactqsv.progress import working
+from exactqsv.results import display
+from exactqsv.results.result import Result, storage_of
 
 # Characters that a terminal gets in full. Text in a named format is there to be copied, so it gets more.
 _TO_READ, _TO_COPY = 20_000, 200_000
@@ -31,20 +34,37 @@ class Output:
 
     def send(self, results: formats.Results, digits: int | None) -> None:
         if self.path is not None:
-            with replacing(self.path) as file:
+            with working("Writing"), replacing(self.path) as file:
                 formats.write(file, results, self.format, digits)
-        elif sys.stdout.isatty():
-            with listening(None):
-                self._show(results, digits)
+        elif not sys.stdout.isatty():
+            with working("Writing"):
+                formats.write(sys.stdout.buffer, results, self.format, digits)
         else:
-            formats.write(sys.stdout.buffer, results, self.format, digits)
+            self._show(results, digits)
 
     def _show(self, results: formats.Results, digits: int | None) -> None:
+        text = self._for_a_terminal(results, digits)
+        encoding = sys.stdout.encoding  # Spelt out, α would pass for the symbol alpha.
+        click.echo(text.encode(encoding, "backslashreplace").decode(encoding), nl=False)
+
+    @working("Writing")
+    def _for_a_terminal(self, results: formats.Results, digits: int | None) -> str:
+        width = shutil.get_terminal_size().columns
         pieces, room = [], _TO_READ if self.format == "table" else _TO_COPY
-        for piece in formats.text(results, self.format, digits):
+        for piece in formats.text(results, self.format, digits, width):
             pieces.append(piece)
             if (room := room - len(piece)) < 0:
-                click.echo("\n\n".join(f"{name}: {result!r}" for name, result in results.items()))
-                click.echo("This is shortened for the terminal. A pipe, or -o FILE, gets every digit.")
-                return
-        click.echo("".join(pieces), nl=False)
+                shown = "\n\n".join(f"{name}: {_corners(result, width)}" for name, result in results.items())
+                return (
+                    f"{shown}\nThis is shortened for the terminal.\nA pipe, or -o FILE, gets every digit.\n"
+                )
+        return "".join(pieces)
+
+
+def _corners(result: Result, width: int) -> str:
+    """Return as many rows and columns from each end as fit."""
+    for edge in range(display.EDGE, 0, -1):
+        text = display.text(result.field, storage_of(result), edge, min(display.WIDTH, width // 5))
+        if len(text.splitlines()[-1]) <= width:
+            break
+    return text

@@ -1,7 +1,7 @@
 """The `exactqsv` command, and what all of its subcommands share.
 
-A subcommand is a plain click command. Being listed in COMMANDS gives it `--limit`, a progress bar,
-one-line warnings, and an exit status for each error that it lets through.
+A subcommand is a plain click command. Being listed in COMMANDS gives it `--limit`, one-line warnings,
+and an exit status for each error that it lets through.
 """
 
 import os
@@ -13,13 +13,13 @@ from typing import Any, NoReturn
 
 import click
 
-from exactqsv.cli.terminal import progress_bar, show_warning
+from exactqsv.cli.terminal import in_any_code_page, show_warning
 from exactqsv.errors import Error, InputError, PrecisionError, SingularMatrixError, brief, choose
 from exactqsv.limiting import DEFAULTS, limits
 
 # The module and the name of each subcommand. A module is imported only when its command is wanted.
 COMMANDS = {
-    **{name: ("matrix", name) for name in ("invert", "solve", "det", "lu", "cond", "weights")},
+    **{name: ("matrix", name) for name in ("invert", "solve", "det", "lu", "cond", "dense", "weights")},
     "prove": ("prove", "command"),
     "study": ("study", "command"),
 }
@@ -54,6 +54,11 @@ _LIMIT = click.Option(
 
 
 class _Program(click.Group):
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        settings["windows_expand_args"] = False  # [1,2] and 2*x are numbers, and no patterns of file names.
+        with in_any_code_page():
+            return super().main(*arguments, **settings)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -66,7 +71,7 @@ class _Program(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with warnings.catch_warnings(), progress_bar():
+            with warnings.catch_warnings():
                 warnings.showwarning = show_warning
                 try:
                     return super().invoke(ctx)

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from exactqsv.cli.options import RHS_COLUMN, TABLES, given
 from exactqsv.errors import InputError, brief
 
 
@@ -33,6 +34,7 @@ def _single(name: str, metavar: str, help: str) -> click.Option:
         _axis("--orders", "Orders of the nodes: auto (each method's own), given, sorted, leja, random."),
         _axis("--tasks", "inverse, solve, solve-transposed."),
         _axis("--rhs", "Right-hand sides: random, alternating, ones; or numbers; or a file."),
+        RHS_COLUMN,
         _axis("--precisions", "Bits, or formats such as float32, float16:up, bfloat16:stochastic."),
         _axis("--methods", "paper, direct, auto, traub, bjorck-pereyra, dense, lapack, FILE.py:FUNCTION."),
         _axis("--pivoting", "partial, none."),
@@ -47,6 +49,7 @@ def _single(name: str, metavar: str, help: str) -> click.Option:
         ),
         click.Option(["-j", "--jobs"], metavar="N", default="1", help="Run in N processes."),
         _single("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler."),
+        *TABLES,
     ],
 )
 def command(files: tuple[str, ...], **flags: Any) -> None:
@@ -69,14 +72,21 @@ def command(files: tuple[str, ...], **flags: Any) -> None:
             f"{brief(files[-1])!r} is neither a flag's value nor the one study file; "
             "write a list without spaces, as in --sizes 16,32, or put it in quotes"
         )
-    given: dict[str, Any] = {
+    settings: dict[str, Any] = {
         key: ",".join(value) if isinstance(value, tuple) else value
         for key, value in flags.items()
         if value != ()
     }
+    for key in ("nodes", "rhs"):
+        if key in settings and (settings[key] == "-" or os.path.isfile(os.path.expanduser(settings[key]))):
+            settings[key] = given(flags | {key: settings[key]}, key)
+        elif settings.get(column := "column" if key == "nodes" else "rhs_column"):
+            raise InputError(f"--{column.replace('_', '-')} chooses from a file; name one with --{key}")
+    for option in (RHS_COLUMN, *TABLES):
+        settings.pop(str(option.name), None)
     out = flags["out"]
     try:
-        click.echo(run(*files, **given))
+        click.echo(run(*files, **settings))
     except KeyboardInterrupt:
         if out:
             click.echo(

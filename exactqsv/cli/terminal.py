@@ -1,78 +1,49 @@
-"""What a person at a terminal sees and does while a job runs: warnings, the progress bar and Ctrl-C."""
+"""What a person at a terminal sees and does while a job runs: warnings, code pages and Ctrl-C."""
 
+import codecs
+import io
 import signal
 import sys
 import threading
-import time
+import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import ExitStack, contextmanager
 
 import click
 
-from exactqsv.progress import listening
+from exactqsv.progress import paused
 
-_PATIENCE = 1.0  # seconds of work before the bar appears
-_FRAME = 0.1  # seconds between redrawings
+_IN_ASCII = {"×": "x", "·": "*", "−": "-", "–": "-", "≈": "~", "≥": ">=", "≤": "<=", "…": "...", "‖": "||"}
+_IN_ASCII |= {"⁻": "^-", "ᵀ": "^T", "∞": "inf", "√": "sqrt"}
 
 
-def show_warning(message: Warning | str, *where: Any, **more: Any) -> None:
+def show_warning(message: Warning | str, *where: object, **more: object) -> None:
     """Stand in for `warnings.showwarning`: one line, without the place in our source."""
-    click.echo(f"warning: {' '.join(str(message).split())}", err=True)
-
-
-class _Bar:
-    """Listens to progress reports. Rich is loaded only once the work has proved long."""
-
-    def __init__(self) -> None:
-        self.due = time.monotonic() + _PATIENCE
-        self.display: Any = None
-        self.task = ""
-
-    def __call__(self, task: str, done: int, total: int) -> None:
-        if done >= total and task == self.task:
-            self.close()
-        elif done < total and time.monotonic() >= self.due:
-            if task != self.task:
-                self.open(task)
-            self.display.update(self.display.task_ids[0], completed=done, total=total, refresh=True)
-            self.due = time.monotonic() + _FRAME
-
-    def open(self, task: str) -> None:
-        from rich import progress
-        from rich.console import Console
-
-        self.close()
-        self.task = task
-        self.display = progress.Progress(
-            progress.TextColumn("{task.description}", markup=False),
-            progress.BarColumn(),
-            progress.TaskProgressColumn(),
-            progress.TimeRemainingColumn(),
-            console=Console(file=sys.stderr),
-            auto_refresh=False,  # FLINT holds the interpreter's lock, so a drawing thread would starve.
-            transient=True,
-            redirect_stdout=sys.stdout.isatty(),
-        )
-        self.display.add_task(task)
-        self.display.start()
-        self.display.console.show_cursor(True)  # Ctrl-C may leave no chance to bring it back.
-
-    def close(self) -> None:
-        if self.display is not None:
-            self.display.stop()
-        self.display, self.task = None, ""
+    with paused():
+        click.echo(f"warning: {' '.join(str(message).split())}", err=True)
 
 
 @contextmanager
-def progress_bar() -> Iterator[None]:
-    """Show long work's progress on standard error, if that is a terminal."""
-    bar = _Bar()
-    try:
-        with listening(bar if sys.stderr.isatty() else None):
-            yield
-    finally:
-        bar.close()
+def in_any_code_page() -> Iterator[None]:
+    """Spell out what the code page of a stream lacks: α becomes alpha, and ≥ becomes >=."""
+    codecs.register_error("exactqsv", _spelt_out)
+    with ExitStack() as restorers:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and not stream.encoding.casefold().startswith("utf"):
+                restorers.callback(stream.reconfigure, errors=stream.errors)
+                stream.reconfigure(errors="exactqsv")
+        yield
+
+
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name = unicodedata.name(character, "")
+    if name.startswith("GREEK"):
+        word = name.split()[-1].replace("LAMDA", "LAMBDA")
+        return word.capitalize() if character.isupper() else word.lower(), error.start + 1
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _IN_ASCII.get(character) or bare or ascii(character)[1:-1], error.start + 1
 
 
 @contextmanager

@@ -67,13 +67,15 @@ def _fill(row: Row, case: Case, reference: Reference) -> None:
         row |= seen.growth(R)
     if case.stages:
         row |= stage_errors(given, seen)
-    K, elements, seconds = given.answer()
+    K, elements, seconds, note = given.answer()
     row["seconds"] = float(f"{seconds:.3g}")
 
     with arb_precision(bits):
         if (found := held(K, elements)) is None:
             raise NoAnswer("overflow", f"the result has entries that are not finite in {K}")
         row["forward_error"] = relative_error(found, truth)
+        if note and row["forward_error"]:  # An exact answer can be short at any precision.
+            row["note"] = note
         row |= _entrywise(found, truth, case.mapped) | _residuals(given, R, found)
 
 

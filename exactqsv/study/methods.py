@@ -4,7 +4,9 @@ import importlib.util
 import pkgutil
 import sys
 import time
+import traceback
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
@@ -23,9 +25,10 @@ from exactqsv.matrices.operator import columns_as_rows
 from exactqsv.matrices.structured import StructuredMatrix, definition_of, inverse_of, problem_of, solution
 from exactqsv.problem import Options
 from exactqsv.results.result import Result, elements_of
-from exactqsv.scalars.intake import Table, table
+from exactqsv.scalars.intake import NotFiniteError, Table, table
 from exactqsv.scalars.rounding import approximate
 from exactqsv.study.norms import resolution
+from exactqsv.study.precision import other_precision, working_at
 
 NAMES = (*METHODS, "lapack")
 TASKS = ("inverse", "solve", "solve-transposed")
@@ -45,6 +48,7 @@ class Answer(NamedTuple):
     K: Field
     elements: Array
     seconds: float
+    note: str | None = None
 
 
 @dataclass(frozen=True)
@@ -67,26 +71,41 @@ class Method:
         function = self.function.load() if isinstance(self.function, Named) else self.function
         K, transposed = R.field, task == "solve-transposed"  # The input is converted before the clock starts.
         try:
-            start = time.perf_counter()
-            if function is not None:
-                found = _theirs(function, R, b, transposed)
-            else:
-                found = (
-                    _ours(self.name, R, b, transposed, options) if self.ours else _lapack(R, b, transposed)
-                )
-            seconds = time.perf_counter() - start
+            with nullcontext() if function is None else working_at(K):
+                start = time.perf_counter()
+                if function is not None:
+                    found = _theirs(function, R, b, transposed)
+                elif self.ours:
+                    found = _ours(self.name, R, b, transposed, options)
+                else:
+                    found = _lapack(R, b, transposed)
+                seconds = time.perf_counter() - start
             shape = R.shape if b is None else b.values.shape
-            return Answer(*_elements(found, shape, resolution(K.precision or 0)), seconds)
+            L, elements = _elements(found, shape, resolution(K.precision or 0))
         except (LimitError, MemoryError):
             raise  # These say nothing of the method, and a later run may get past them.
-        except (SingularMatrixError, PrecisionError, ZeroDivisionError, np.linalg.LinAlgError) as error:
-            raise NoAnswer("breakdown", error) from None
-        except (OverflowError, FloatingPointError) as error:
-            raise NoAnswer("overflow", error) from None
         except Exception as error:
-            if self.ours and isinstance(error, InputError):
-                raise NoAnswer("unsuitable", error) from None
-            raise NoAnswer("failed", f"{type(error).__name__}: {error}") from None
+            raise NoAnswer(self._status(error), error if function is None else _located(error)) from None
+        return Answer(L, elements, seconds, None if function is None else other_precision(K, L, elements))
+
+    def _status(self, error: Exception) -> str:
+        if isinstance(
+            error, SingularMatrixError | PrecisionError | ZeroDivisionError | np.linalg.LinAlgError
+        ):
+            return "breakdown"
+        if isinstance(error, OverflowError | FloatingPointError | NotFiniteError):
+            return "overflow"
+        return "unsuitable" if self.ours and isinstance(error, InputError) else "failed"
+
+
+def _located(error: Exception) -> str:
+    """Return an exception of the user's function, with the last line of their file that it passed."""
+    text = f"{type(error).__name__}: {error}"
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+    if not frames or Path(frames[0].filename).is_relative_to(Path(__file__).parents[1]):
+        return text
+    last = [frame for frame in frames if frame.filename == frames[0].filename][-1]
+    return f"{text} ({Path(last.filename).name}, line {last.lineno})"
 
 
 def _ours(name: str, R: StructuredMatrix, b: Table | None, transposed: bool, options: Options) -> Result:

@@ -1,11 +1,15 @@
 """What a study found, as users hold it."""
 
 import os
+import shutil
+import sys
+from html import escape
 from pathlib import Path
 from typing import Any
 
 from exactqsv.errors import InputError
 from exactqsv.io.atomic import write_text
+from exactqsv.progress import working
 from exactqsv.study.cases import Row
 from exactqsv.study.folder import RECORD, Folder
 from exactqsv.study.output import tables
@@ -35,6 +39,7 @@ class Results:
     def finished(self) -> bool:
         return bool(self._record["finished"])
 
+    @working("Drawing the plots")
     def save(self, out: str | os.PathLike[str]) -> None:
         """Write the record, tables, plots and report.html into a folder that holds no other study."""
         from exactqsv.study.output.report import write_report
@@ -51,10 +56,18 @@ class Results:
         write_report(folder.path, self._record)
 
     def __repr__(self) -> str:
-        return "\n\n".join(map(tables.as_text, self._tables())) or "<a study with no finished case>"
+        room = shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else None
+        parts = [tables.as_text(grid, room) for grid in self._tables()]
+        if notes := self._notes():
+            parts.append("\n".join(["Notes", *(tables.wrapped(note, room) for note in notes)]))
+        return "\n\n".join(parts) or "<a study with no finished case>"
 
     def _repr_html_(self) -> str:
-        return "\n".join(map(tables.as_html, self._tables()))
+        notes = (f"<p>{escape(note)}</p>" for note in self._notes())
+        return "\n".join([*map(tables.as_html, self._tables()), *notes])
+
+    def _notes(self) -> list[str]:
+        return tables.notes([*self._record["rows"], *self._record["required_bits"]])
 
     def _tables(self) -> list[tables.Grid]:
         return tables.summaries(self._record["rows"], self._record["required_bits"])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from itertools import count
 
@@ -15,6 +16,7 @@ from exactqsv.study.references import Reference, as_held, job, normwise
 
 _MOST_LOST = 2**15  # bits; a method that loses more is given up
 _GUESSES = 6
+_AMPLE = 256  # bits; a method that ignores the working precision shows it here
 
 
 def search(case: Case, reference: Reference) -> Row:
@@ -23,8 +25,13 @@ def search(case: Case, reference: Reference) -> Row:
     row |= {"digits": case.digits, "bits": None, "status": "ok", "forward_error": None, "note": None}
     try:
         row["bits"], row["forward_error"] = _required(case, reference[case.goal])
+        if case.method.function and row["forward_error"]:
+            row["note"] = case.at(field(f"mp:{row['bits']}")).answer().note
     except NoAnswer as failure:
         row["status"], row["note"] = failure.args
+        if case.method.function and row["status"] == "not reached":
+            with suppress(NoAnswer):
+                row["note"] = case.at(field(f"mp:{_AMPLE}")).answer().note or row["note"]
     return row
 
 

@@ -23,7 +23,8 @@ from exactqsv.limiting import require
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.structured import StructuredMatrix, definition_of
-from exactqsv.scalars.intake import Table, is_sequence, table, vector
+from exactqsv.scalars.containers import is_sequence, listed
+from exactqsv.scalars.intake import Table, table, vector
 from exactqsv.study.inputs import ORDERS, RANDOM_BASES, RIGHT_HAND_SIDES
 from exactqsv.study.methods import NAMES, PIVOTING, TASKS, Method, Named
 
@@ -153,8 +154,8 @@ def _file(path: str | os.PathLike[str]) -> dict[str, Any]:
         if key in keys and _names(keys[key], choices, folder) is None:
             keys[key] = placed(key, keys[key])
     if "basis" in keys:
-        listed = _items(keys["basis"], _BETWEEN_BASES)
-        keys["basis"] = [placed("basis", item) if isinstance(item, dict) else item for item in listed]
+        items = _items(keys["basis"], _BETWEEN_BASES)
+        keys["basis"] = [placed("basis", item) if isinstance(item, dict) else item for item in items]
     if "problem" in keys:
         keys["problem"] = located(string(keys["problem"], f"problem in {path}"), folder)
     if any(":" in str(name) for name in _items(keys.get("methods", []))):
@@ -179,7 +180,7 @@ def _problem(given: Any) -> tuple[Definition, Table | None]:
 def _items(value: Any, separator: str = ",") -> list[Any]:
     if isinstance(value, str):
         return [item.strip() for item in re.split(separator, value.strip(", \t\n")) if item.strip()]
-    return list(value) if is_sequence(value) else [value]
+    return listed(value, "a setting") if is_sequence(value) else [value]
 
 
 def _each(value: Any, key: str, read: Callable[[Any], T], separator: str = ",") -> list[T]:
@@ -230,7 +231,8 @@ def _precision(value: Any) -> tuple[int | str, Field]:
         raise InputError(
             f"{K} makes no rounding errors to study; give bits, as in 53, or a format, as in float16:up"
         )
-    return K.precision if K.name == f"mp:{K.precision}" else K.name, K
+    is_just_bits = field(f"mp:{K.precision}") == K
+    return K.precision if is_just_bits else K.name, K
 
 
 def _basis(value: Any) -> tuple[str, Basis | str]:
@@ -259,7 +261,7 @@ def _names(value: Any, choices: Iterable[str], folder: Path = Path()) -> list[st
 
 def _numbers(value: Any, key: str, flat: bool = True) -> Table:
     if isinstance(value, str | os.PathLike):
-        value = Given(os.fspath(value), Source(key, Reading(), is_file=False))
+        value = Given(os.fspath(value), Source(key, Reading(), is_file=False, column_flag=None))
     values = value.array(flat) if isinstance(value, Given) else value
     return vector(values, key) if flat else table(values, key)
 
@@ -267,8 +269,8 @@ def _numbers(value: Any, key: str, flat: bool = True) -> Table:
 def _nodes(value: Any) -> tuple[dict[str, Table | None], int | None]:
     """Return the nodes, and their number if they fix it."""
     if (names := _names(value, FAMILIES)) is None:
-        listed = _numbers(value, "nodes")
-        return {_OWN: listed}, len(listed.values)
+        own = _numbers(value, "nodes")
+        return {_OWN: own}, len(own.values)
     families = _each(names, "nodes", lambda name: choose(name.partition(":")[0], FAMILIES, "node family"))
     counts = {name.partition(":")[2].strip() for name in names}
     if len(counts) > 1 or ":" in (count := counts.pop()):

@@ -2,15 +2,19 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import closing
-from typing import Any
+from typing import Any, SupportsIndex, TypeAlias, TypedDict, Unpack
 
+from exactqsv.bases.basis import Basis
 from exactqsv.errors import Error
+from exactqsv.fields.contract import Field
 from exactqsv.io.stored.settings import integer
 from exactqsv.limiting import DEFAULTS, limit, limits
-from exactqsv.progress import listening, report
+from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.progress import listening, report, working
+from exactqsv.scalars.given import Matrix, Numbers
 from exactqsv.study import references
 from exactqsv.study.cases import Case, Row, groups
 from exactqsv.study.executors import Workers, workers
@@ -22,10 +26,36 @@ from exactqsv.study.search import search
 from exactqsv.study.settings import read_settings
 from exactqsv.threads import Lock
 
+# One value, several, or text with commas between them.
+Names: TypeAlias = str | Iterable[str]
+Counts: TypeAlias = SupportsIndex | str | Iterable[SupportsIndex | str]
+
 # Threads share the interpreter and Arb's precision. Side by side they would only spoil each other's times.
 _one_at_a_time = Lock()
 
 
+class Keywords(TypedDict, total=False):
+    """The settings of `run`. docs/stability.md describes them."""
+
+    problem: StructuredMatrix | str | os.PathLike[str] | None
+    basis: str | Basis | Iterable[str | Basis] | None
+    nodes: Numbers | os.PathLike[str] | None
+    interval: Numbers | None
+    sizes: Counts | None
+    ranks: Counts | None
+    orders: Names | None
+    tasks: Names | None
+    rhs: Numbers | Matrix | os.PathLike[str] | None
+    precisions: Counts | Field | Iterable[SupportsIndex | str | Field] | None
+    methods: str | Callable[..., object] | Iterable[str | Callable[..., object]] | None
+    pivoting: Names | None
+    trials: int | None
+    seed: int | None
+    digits: int | None
+    stages: bool | None
+
+
+@working("Studying")
 def run(
     file: str | os.PathLike[str] | None = None,
     *,
@@ -34,7 +64,7 @@ def run(
     executor: Executor | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
-    **settings: Any,
+    **settings: Unpack[Keywords],
 ) -> Results:
     """Run every combination of the settings, and measure each against the truth for its rounded input.
 

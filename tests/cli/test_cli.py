@@ -2,9 +2,12 @@
 
 import re
 import shlex
+import sys
 from fractions import Fraction as F
 from pathlib import Path
+from types import SimpleNamespace
 
+import click
 import mpmath
 import numpy as np
 import pytest
@@ -55,6 +58,7 @@ def fractions(command, stdin=None):
         ("solve --nodes 0,3 --rhs 0,2 --digits 5", "0.0 0.66667"),
         (f"solve {SAMPLES}/problem-v1-plain.toml", "1 0 -3 2"),
         (f"solve {SAMPLES}/problem-v1-plain.toml --interval 0,2 --rhs 0,1,2,1", "0 1 0 0"),
+        ("dense --nodes 0,1/2 --basis chebyshev_t --multiplicities 1,2", "1 0 -1 1 1/2 -1/2 0 1 2"),
         ("lu --nodes 1,2", "P = 1 0 0 1 L = 1 0 1 1 U = 1 1 0 1"),
         ("lu --nodes 1,2 --factor u", "1 1 0 1"),
         ("cond --nodes 0,1 --norm 1", "4"),
@@ -265,3 +269,48 @@ def test_one_table_gives_the_nodes_and_the_right_hand_side(flags):
 def test_one_table_is_never_guessed_at(text, flags, message):
     Path("data.csv").write_text(text)
     assert re.search(message, run(f"solve data.csv {flags}").stderr)
+
+
+def test_no_argument_is_expanded_as_a_pattern_on_windows(monkeypatch):
+    Path("2").touch()
+    monkeypatch.setattr(click.core, "os", SimpleNamespace(name="nt", environ={}))
+    monkeypatch.setattr(sys, "argv", ["exactqsv", "dense", "--nodes", "[2,3]", "-o", "V.csv"])
+    main(standalone_mode=False)
+    assert Path("V.csv").read_text() == "1,2\n1,3\n"
+
+
+@pytest.mark.parametrize(
+    ("command", "suggestion"),
+    [
+        ("det --nodes 1,2 --basis chebyshev", "'chebyshev_t'"),
+        ("det --nodes 1,2 --basis chebychev", "'chebyshev_t'"),
+        ("det --nodes 1,2 --basis hermit", "'hermite'"),
+        ("det --nodes gauss:3", "'gauss-legendre'"),
+        ("det --nodes 1,2 --field float", "'float64'"),
+        ("inverse --nodes 1,2", "'invert'"),
+    ],
+)
+def test_a_suggestion_is_the_likeliest(command, suggestion):
+    assert f"Did you mean {suggestion}?" in run(command).stderr
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["study --nodes {}", "study --nodes 1,2 --rhs {}", "weights --nodes 1,2 --moments {}", "det --nodes {}"],
+)
+@pytest.mark.parametrize("text", ["t,u,v\n1,2,3\n4,5,6\n7,8,9\n", "1,5\n2,5\n", "l\n1\n2\n"])
+def test_a_message_names_only_flags_that_the_command_has(command, text):
+    Path("data.csv").write_text(text)
+    result = run(command.format("data.csv"))
+    assert result.exit_code == 2
+    assert set(re.findall(r"--[a-z-]+", result.stderr)) <= set(
+        re.findall(r"--[a-z-]+", out(f"{command.split()[0]} -h"))
+    )
+
+
+def test_a_study_takes_a_column_of_a_table():
+    Path("data.csv").write_text("x;y\n0,5;1\n1,5;2\n2;3\n")
+    flags = "--nodes data.csv --column x --rhs data.csv --rhs-column y --precisions 24 --methods direct"
+    assert out(f"study {flags}") == out(
+        "study --nodes 0.5,1.5,2 --rhs 1,2,3 --precisions 24 --methods direct"
+    )

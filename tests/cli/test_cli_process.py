@@ -1,16 +1,22 @@
 """The command line as a process: limits under a memory cap, signals, pipes, terminals and imports."""
 
 import os
+import re
 import select
 import signal
 import subprocess
 import sys
 import time
+from functools import reduce
 
 import pytest
 
+from exactqsv.cli.program import COMMANDS
+
 pty = pytest.importorskip("pty")
 resource = pytest.importorskip("resource")
+
+pytestmark = pytest.mark.slow
 
 PROGRAM = [sys.executable, "-m", "exactqsv"]
 PATIENCE = 120  # seconds; only a hang comes near it
@@ -67,7 +73,7 @@ print(*sys.modules, file=sys.stderr)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert "exactqsv.io.formats" in (modules := set(done.stderr.split()))
-    assert not modules & {"sympy", "numba", "rich", "mpmath", "gmpy2", "matplotlib", "scipy"}
+    assert not modules & {"sympy", "numba", "mpmath", "gmpy2", "matplotlib", "scipy"}
 
 
 def test_a_closed_pipe_is_quiet():
@@ -94,41 +100,109 @@ def test_ctrl_c_stops_a_long_job_and_keeps_the_old_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def on_a_terminal(*arguments):
+def on_a_terminal(*arguments, until=None, program=PROGRAM):
+    """Return all that a terminal of 80 columns gets. Once it has shown `until`, the job is stopped."""
     ours, theirs = pty.openpty()
-    with start(*arguments, stdout=theirs, stderr=theirs) as process:
-        shown = b""
+    settings = {"stdout": theirs, "stderr": theirs, "env": os.environ | {"COLUMNS": "80"}}
+    with subprocess.Popen([*program, *arguments], **settings) as process:
+        shown, deadline = b"", time.monotonic() + PATIENCE
         while select.select([ours], [], [], 0.05)[0] or process.poll() is None:
             shown += os.read(ours, 65536) if select.select([ours], [], [], 0)[0] else b""
+            if (until and until.encode() in shown) or time.monotonic() > deadline:
+                process.kill()
     os.close(ours)
     os.close(theirs)
-    return shown.decode().replace("\r", "")
+    return shown.decode().replace("\r\n", "\n")
+
+
+def left_on_screen(shown):
+    """Return the lines as they stand in the end, after each carriage return has written over its line."""
+
+    def overwritten(line):
+        return reduce(lambda old, new: new + old[len(new) :], line.split("\r")).rstrip()
+
+    return "\n".join(map(overwritten, shown.split("\n")))
 
 
 def test_only_a_terminal_gets_a_huge_result_shortened():
     shown, piped = on_a_terminal(*LONG_OUTPUT), start(*LONG_OUTPUT).communicate()[0].decode()
     assert "shortened" in shown
+    assert max(map(len, left_on_screen(shown).splitlines())) <= 80
     assert len(shown) < 10_000 < len(piped)
     assert [len(line.split()) for line in piped.splitlines()] == [41] * 41
-    assert on_a_terminal("invert", "--nodes", "0,1") == " 1  0\n-1  1\n"
+    assert left_on_screen(on_a_terminal("invert", "--nodes", "0,1")) == " 1  0\n-1  1\n"
     assert "-o FILE.npy" in on_a_terminal("invert", "--nodes", "0,1", "--format", "npy")
 
 
-def test_long_work_shows_a_bar_on_a_terminal(monkeypatch):
-    from exactqsv.cli import terminal
-    from exactqsv.progress import report
+def test_a_table_fits_the_terminal_and_breaks_no_number():
+    job = ["invert", "--nodes", "equispaced:12", "--basis", "legendre"]
+    shown, piped = left_on_screen(on_a_terminal(*job)), start(*job).communicate()[0].decode()
+    assert max(map(len, shown.splitlines())) <= 80 < max(map(len, piped.splitlines()))
+    blocks = [block.splitlines()[1:] for block in shown.split("\n\n")]
+    assert [" ".join(parts).split() for parts in zip(*blocks, strict=True)] == list(
+        map(str.split, piped.splitlines())
+    )
 
-    ours, theirs = pty.openpty()
-    with open(theirs, "w") as screen, monkeypatch.context() as patch:
-        patch.setattr(sys, "stderr", screen)
-        patch.setattr(terminal, "_PATIENCE", 0)
-        patch.setenv("TERM", "xterm")
-        with terminal.progress_bar():
-            report("Eliminating", 1, 4)
-        screen.flush()
-        shown = b""
-        while select.select([ours], [], [], 0.2)[0]:
-            shown += os.read(ours, 65536)
-    os.close(ours)
-    assert b"Eliminating" in shown
-    assert b"25%" in shown
+
+def test_a_studys_tables_fit_the_terminal():
+    shown = on_a_terminal(
+        "study",
+        "--sizes",
+        "4",
+        "--precisions",
+        "24",
+        "--methods",
+        "paper,traub,bjorck-pereyra,dense,direct,auto",
+    )
+    assert max(map(len, left_on_screen(shown).splitlines())) <= 80
+    assert "master polynomial" in shown
+
+
+def test_one_long_call_that_holds_the_lock_is_shown():
+    script = """
+import ctypes, warnings
+from exactqsv.cli.terminal import show_warning
+from exactqsv.progress import report, working
+sleep = ctypes.PyDLL(None).usleep  # Like FLINT, it keeps the interpreter's lock.
+with working("Pondering"):
+    sleep(1_800_000)
+    show_warning("odd")
+    report("Eliminating", 1, 4)
+    sleep(600_000)
+print("done")
+"""
+    shown = on_a_terminal("-c", script, program=[sys.executable])
+    assert re.search(r"\d s  Pondering.*warning: odd.*Eliminating \[#{5}-{15}\] 25%", shown, re.DOTALL)
+    assert left_on_screen(shown) == "warning: odd\ndone\n"
+
+
+def test_a_long_command_says_what_it_is_doing():
+    job = ["invert", "--nodes", "harmonic:120", "--method", "dense"]
+    assert " s  Inverting" in on_a_terminal(*job, until="Inverting")
+
+
+@pytest.mark.parametrize("page", ["cp1252", "cp437"])
+def test_every_command_works_in_a_code_page(page):
+    script = """
+import sys
+from exactqsv.cli import main
+for job in sys.argv[1:]:
+    try:
+        main(job.split())
+    except SystemExit as stop:
+        print("status", stop.code, flush=True)
+"""
+    jobs = [f"{name} --help" for name in COMMANDS]
+    jobs += [
+        "det --nodes 1,2 -G 1,2,3 -B 1,2",
+        "study --sizes 4 --precisions 24 --digits 3",
+        "prove lemma-4.2",
+    ]
+    done = subprocess.run(
+        [sys.executable, "-c", script, *jobs],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": page},
+    )
+    text = (done.stdout + done.stderr).decode(page)
+    assert re.findall(r"^status (\d+)", text, re.MULTILINE) == [*"0" * len(COMMANDS), "2", "0", "0"], text
+    assert {"cp1252": "n×alpha", "cp437": "nxα"}[page] in text

@@ -14,7 +14,7 @@ from exactqsv.io.atomic import replacing, write_text
 from exactqsv.study.cases import Row
 from exactqsv.study.output.plots import plots
 from exactqsv.study.output.selection import PROBLEM, described, digits_lost, grouped, method_name, varying
-from exactqsv.study.output.tables import Grid, as_html, details, summaries
+from exactqsv.study.output.tables import Grid, as_html, details, notes, summaries
 
 _PLOT_STYLE = {
     "font.size": 9,
@@ -59,6 +59,7 @@ def write_report(folder: Path, record: dict[str, Any]) -> None:
         "<h1>Stability study</h1>",
         "<h2>The worst case of each method</h2>",
         _table(_worst_cases(rows)),
+        *(f'<p class="note">{escape(note)}</p>' for note in notes([*rows, *searches])),
         "<h2>Plots</h2>",
         *_figures(folder, rows, searches),
         "<h2>Tables</h2>",

@@ -5,10 +5,13 @@ import html
 import io
 import math
 import re
+import textwrap
+import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from exactqsv.io.formats import column_blocks
 from exactqsv.study.cases import Row
 from exactqsv.study.output.selection import (
     PROBLEM,
@@ -21,6 +24,9 @@ from exactqsv.study.output.selection import (
     worst,
 )
 
+_MOST_NOTES = 4  # for one method and one status; results.csv has them all
+_ACCENTED = "àáâãäåçèéêëìíîïñòóôõöøùúûüýßőűčšžłÀÁÂÃÄÅÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝŐŰČŠŽŁ"
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _LATEX = {
     **{mark: f"\\{mark}" for mark in "#$%&_{}"},
     **{mark: f"${mark}$" for mark in "<>|"},
@@ -37,6 +43,7 @@ class Grid(NamedTuple):
     title: str
     header: list[str]
     body: list[list[Any]]
+    labels: int = 0  # how many columns, from the left, say what a row is
 
 
 def summaries(rows: Sequence[Row], searches: Sequence[Row]) -> list[Grid]:
@@ -44,6 +51,22 @@ def summaries(rows: Sequence[Row], searches: Sequence[Row]) -> list[Grid]:
     grids = [_errors(rows), _stages(featured(rows))] if rows else []
     grids += [_required(searches)] if searches else []
     return [grid for grid in grids if grid.body]
+
+
+def notes(rows: Sequence[Row]) -> list[str]:
+    """Return what went wrong with each method, or casts doubt on its errors, and in which cases."""
+    found = []
+    for same in grouped([row for row in rows if row.get("note")], ["method", "status"]):
+        alike = grouped(same, ["note"])
+        if same[0]["status"] != "ok" and same[0]["status"] != "failed":
+            alike = [same]  # These differ only in details, such as the place of a pivot.
+        for cases in alike[:_MOST_NOTES]:
+            first = cases[0]
+            where = described(first, [key for key in ("n", "precision") if key in first])
+            more = f" and {len(cases) - 1} more" if len(cases) > 1 else ""
+            status = "" if first["status"] == "ok" else f"{first['status']}: "
+            found.append(f"{first['method']} ({where}{more}): {status}{first['note']}")
+    return found
 
 
 def _errors(rows: Sequence[Row]) -> Grid:
@@ -88,7 +111,9 @@ def _by_method(what: str, rows: Sequence[Row], keys: list[str], cell: Callable[[
         body.append([*(line[0][key] for key in shown), *map(cells.get, names)])
     trials = len({row["trial"] for row in rows})
     title = what + f", the worst of {trials} trials" * (trials > 1)
-    return Grid(_titled(title, rows, [key for key in keys if key not in shown]), [*shown, *names], body)
+    return Grid(
+        _titled(title, rows, [key for key in keys if key not in shown]), [*shown, *names], body, len(shown)
+    )
 
 
 def _stages(rows: Sequence[Row]) -> Grid:
@@ -100,7 +125,7 @@ def _stages(rows: Sequence[Row]) -> Grid:
         if any(error is not None for error in errors[:-1]):
             body.append([*(row[key] for key in shown), method_name(row), *errors])
     title = _titled("Error after each stage", rows, [key for key in keys if key not in shown])
-    return Grid(title, [*shown, "method", *steps], body)
+    return Grid(title, [*shown, "method", *steps], body, len(shown) + 1)
 
 
 def _titled(what: str, rows: Sequence[Row], keys: list[str]) -> str:
@@ -126,11 +151,21 @@ def short(cell: Any) -> str:
     return f"{cell:.1e}"
 
 
-def as_text(grid: Grid) -> str:
+def as_text(grid: Grid, room: int | None = None) -> str:
+    """If the lines would be longer than `room`, the table is set in parts, each with the rows' labels."""
     lines = [grid.header, *([short(cell) or "-" for cell in cells] for cells in grid.body)]
-    lines = [[re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell) for cell in line] for line in lines]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join([grid.title, *("  ".join(map(str.rjust, line, widths)) for line in lines)])
+    lines = [[_CONTROL.sub(" ", cell) for cell in line] for line in lines]
+    widths, k = [max(map(len, column)) for column in zip(*lines, strict=True)], grid.labels
+    parts = []
+    for block in column_blocks(widths[k:], room and room - sum(widths[:k]) - 2 * k):
+        shown = [*range(k), *(k + j for j in block)]
+        parts.append("\n".join("  ".join(line[j].rjust(widths[j]) for j in shown) for line in lines))
+    return wrapped(grid.title, room) + "\n" + "\n\n".join(parts)
+
+
+def wrapped(text: str, room: int | None) -> str:
+    text = _CONTROL.sub(" ", text)
+    return textwrap.fill(text, room, subsequent_indent="  ", break_on_hyphens=False) if room else text
 
 
 def as_csv(rows: Sequence[Row]) -> str:
@@ -144,6 +179,17 @@ def as_csv(rows: Sequence[Row]) -> str:
     return text.getvalue()
 
 
+def latex_text(text: str) -> str:
+    """Return text that compiles. Without a package, LaTeX has the Latin letters and their accents alone."""
+
+    def written(mark: str) -> str:
+        if mark.isascii() or mark in _ACCENTED:
+            return _LATEX.get(mark, mark)
+        return f"({unicodedata.name(mark, f'U+{ord(mark):04X}').lower().split(' letter ')[-1]})"
+
+    return "".join(map(written, " ".join(_CONTROL.sub(" ", text).split())))
+
+
 def as_latex(grid: Grid) -> str:
     """Return a table that needs no package."""
 
@@ -155,7 +201,7 @@ def as_latex(grid: Grid) -> str:
                 if exponent and int(exponent)
                 else f"${mantissa}$"
             )
-        return "".join(_LATEX.get(mark, mark) for mark in " ".join(short(cell).split())) or "--"
+        return latex_text(short(cell)) or "--"
 
     header, *body = (" & ".join(map(written, cells)) + r" \\" for cells in [grid.header, *grid.body])
     begin = [r"\begin{table}", r"\centering", rf"\caption{{{written(grid.title)}}}"]
