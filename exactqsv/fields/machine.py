@@ -9,7 +9,7 @@ from flint import fmpq
 
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Element, Field
-from exactqsv.scalars.gaussian import parts
+from exactqsv.scalars.gaussian import parts, to_float
 from exactqsv.scalars.intake import scalar
 from exactqsv.scalars.rounding import approximate, to_machine
 from exactqsv.scalars.scalar import Irrational, Scalar
@@ -19,9 +19,11 @@ def any_complex(inputs: Iterable[Array], field: str) -> bool:
     """Return whether some value in these tables is not real."""
 
     def is_complex(value: Scalar) -> bool:
+        if type(value) is fmpq:
+            return False
         if isinstance(value, Irrational):
             return not value.real
-        return not isinstance(value, fmpq) and parts(approximate(value, 53, field))[1] != 0
+        return parts(approximate(value, 53, field))[1] != 0
 
     return any(any(map(is_complex, a.flat)) if a.dtype == object else a.dtype.kind == "c" for a in inputs)
 
@@ -65,6 +67,14 @@ class MachineField(Field):
             with self.arithmetic():
                 rounded = values.astype(self.dtype)
             if np.isfinite(rounded).all() and np.count_nonzero(rounded) == np.count_nonzero(values):
+                return rounded
+        if (
+            isinstance(values, np.ndarray)
+            and self.precision == 53
+            and all(type(a) is fmpq for a in values.flat)
+        ):
+            rounded = np.fromiter(map(to_float, values.flat), self.dtype, values.size).reshape(values.shape)
+            if np.isfinite(rounded).all() and not values[rounded == 0].any():
                 return rounded
         return super().array(values)
 

@@ -47,16 +47,14 @@ class MpfrField(MultiprecisionField):
         return super().convert(value)
 
     def array(self, values: Any) -> Array:
-        if not (isinstance(values, np.ndarray) and values.dtype.kind in "ifc"):
+        if not _are_finite_doubles(values):
             return super().array(values)
-        if values.real.itemsize > 8 or not np.isfinite(values).all():
-            return super().array(values)
+        distinct, where = np.unique(values, return_inverse=True)  # Coefficients are often constant.
         with self.arithmetic():
-            elements = (
-                gmpy2.mpc(x) if x.imag else gmpy2.mpfr(x.real, self.precision)
-                for x in values.ravel().tolist()
-            )
-            return np.fromiter(elements, object, values.size).reshape(values.shape)
+            elements = [
+                gmpy2.mpc(x) if x.imag else gmpy2.mpfr(x.real, self.precision) for x in distinct.tolist()
+            ]
+        return np.fromiter(elements, object, len(elements))[where].reshape(values.shape)
 
     def rounded_to(self, other: Field, elements: Array) -> Array:
         """Past the range of machine floats they overflow, or underflow."""
@@ -87,6 +85,13 @@ class MpfrField(MultiprecisionField):
             if len(getattr(self._local, "products", ())) <= len(v):
                 self._local.products = np.empty(2 * len(v) + 1, object)
             np.add(out, np.multiply(v, a, self._local.products[: len(v)]), out)
+
+
+def _are_finite_doubles(values: object) -> bool:
+    """Return whether Python's own numbers hold an array's entries, which gmpy2 then reads directly."""
+    if not isinstance(values, np.ndarray) or values.dtype.kind not in "ifc":
+        return False
+    return values.real.itemsize <= 8 and bool(np.isfinite(values).all())
 
 
 def dyadics(*reals: Any) -> list[tuple[int, int]] | None:

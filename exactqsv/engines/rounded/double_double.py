@@ -26,7 +26,8 @@ class DoubleDouble:
         high = elements.astype(dtype)
         if elements.dtype != object:
             return cls(high)
-        low = (elements - high).astype(dtype)
+        low, some = np.zeros_like(high), np.nonzero(high)  # A recurrence has many zeros.
+        low[some] = elements[some] - high[some]
         return cls(high, low if low.any() else None)
 
     def __getitem__(self, key: Any) -> "DoubleDouble":

@@ -108,7 +108,7 @@ def solution(job: Job, b: Array, transposed: bool) -> Answer:
         solve = engine_for(job).solver(job)
         y = solve(K.array(b), transposed)[...]
         estimator = Estimator(job, solve, transposed)
-        if job.method == "auto" and K.machine_form == "floats":
+        if mends(job) or (job.method == "auto" and K.machine_form == "floats"):
             return _entry_by_entry(job, estimator.refined(y, b))
         return estimator.judged(y, b)
 
