@@ -23,7 +23,7 @@ def any_complex(inputs: Iterable[Array], field: str) -> bool:
             return False
         if isinstance(value, Irrational):
             return not value.real
-        return parts(approximate(value, 53, field))[1] != 0
+        return bool(parts(approximate(value, 53, field))[1] != 0)
 
     return any(any(map(is_complex, a.flat)) if a.dtype == object else a.dtype.kind == "c" for a in inputs)
 
