@@ -19,7 +19,7 @@ from exactqsv.proofs.prover.verdicts import Judge, Verdict
 _MODULES = (
     "paper.section_1_examples",
     *(f"paper.section_{number}" for number in range(1, 7)),
-    *("library.additions", "library.methods", "library.costs", "library.floating"),
+    *(f"library.{name}" for name in ("additions", "methods", "named_bases", "coverage", "costs", "floating")),
 )
 
 

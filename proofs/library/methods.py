@@ -41,11 +41,11 @@ def plain(s: System, x: Array, multiplicities: list[int], field: Any = None) -> 
     return vandermonde(s.K.exported(x), basis, field or s.K, multiplicities=multiplicities)
 
 
-def _check_inverse(p: Workshop, A: Array, inverse: Any) -> None:
+def check_inverse(p: Workshop, A: Array, inverse: Any) -> None:
     p.equal(p.K.product(A, p.K.array(inverse.tolist())), p.identity(len(A)), "the matrix times its inverse")
 
 
-def _check_solves(p: Workshop, A: Array, matrix: Any, method: str) -> None:
+def check_solves(p: Workshop, A: Array, matrix: Any, method: str) -> None:
     b = p.array("b", len(A), 2)
     for transposed in (False, True):
         y = p.K.array(matrix.solve(p.K.exported(b), transposed, method=method).tolist())
@@ -56,7 +56,7 @@ def _check_like(p: Workshop, n: int, family: str, method: str, form: str = "sylv
     s, (x, G, B) = system(p, family), generators(p, n)
     if form == "pencil":
         x[0] = p.K.zero
-    _check_inverse(p, s.R(x, G, B, form), like(s, x, G, B, form=form).inverse(method))
+    check_inverse(p, s.R(x, G, B, form), like(s, x, G, B, form=form).inverse(method))
 
 
 def _check_algorithm_2(p: Workshop, n: int, family: str) -> None:
@@ -92,8 +92,8 @@ def check_plain(p: Workshop, s: System, multiplicities: list[int], method: str) 
     x = p.array("x", len(multiplicities))
     V, matrix = confluent(s, x, multiplicities), plain(s, x, multiplicities)
     if method == "traub":
-        _check_inverse(p, V, matrix.inverse(method))
-    _check_solves(p, V, matrix, method)
+        check_inverse(p, V, matrix.inverse(method))
+    check_solves(p, V, matrix, method)
 
 
 @claim(

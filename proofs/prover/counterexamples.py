@@ -1,7 +1,7 @@
 """The search for a small exact counterexample: find values that fail, and then make them plain."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from random import Random
 from typing import Any
@@ -12,6 +12,7 @@ from exactqsv.proofs.prover.outcomes import ClaimError, Mismatch
 from exactqsv.proofs.prover.runs import REPLAYED_STEPS, Run, Task
 
 _PLAINEST = (0, 1, -1, 2, 3)
+_LARGEST_EXACT = 24  # the size beyond which a sample's counterexample is not sought among the rationals
 _MOST_SHRUNK = 80  # With more symbols than this, the values stay as they were found.
 
 
@@ -55,6 +56,28 @@ def search(task: Task, degenerate: bool = False) -> Counterexample | None:
                 run, values = simpler, trial
                 break
     return described(run)
+
+
+def search_sample(run: Run) -> Counterexample | None:
+    """Return a counterexample at the least size at which a sample is found to fail.
+
+    A large one stays modulo the prime, where a difference is a difference over the rationals too.
+    """
+    task = run.task
+    small = (replace(task, n=n) for n in range(1, min(task.n, _LARGEST_EXACT)))
+    task = next(filter(_fails, small), task)
+    if task.n <= _LARGEST_EXACT or run.ledger.hypotheses.variables or not isinstance(run.stop, Mismatch):
+        return search(task)
+    found = described(run)
+    case = f"{found.case}, at the seeded point modulo {run.ledger.K.characteristic}"
+    return replace(found, case=case, values={})
+
+
+def _fails(task: Task) -> bool:
+    try:
+        return isinstance(task.modulo_prime(0).stop, Mismatch)
+    except ClaimError:  # The function was not written for so small a size.
+        return False
 
 
 def described(run: Run) -> Counterexample:

@@ -31,8 +31,8 @@ class Hypotheses:
     def __init__(self, K: Arithmetic) -> None:
         self.K, self.letters = K, Letters(K)
         self.variables: list[Variable] = []
-        self.limits: list[Affine] = []  # each is at least 0, by the `last` of an induction
-        self.ends: list[tuple[Affine, int]] = []  # the same for an induction of fixed length, and that size
+        self.limits: dict[Variable, Affine] = {}  # at least 0, by the `last` of that variable's induction
+        self.ends: dict[Variable, tuple[Affine, int]] = {}  # the same where the range is fixed, and its size
         self.largest: int | None = None  # the size to which the proof is limited, if it needed such an end
         self.nonzero: list[Nonzero] = []
         self.needed: set[Factor] = set()  # hypotheses and divisors that an argument itself divides by
@@ -98,16 +98,18 @@ class Hypotheses:
     def in_indices_alone(self, factor: Factor) -> bool:
         return {symbol.name for symbol in factor.free_symbols} <= {v.name for v in self.variables}
 
+    def check_blocks(self) -> None:
+        if Rewriter(self.letters.equations(), self.letters.block(0)).contradictory():
+            raise Inadmissible("the hypotheses on blocks contradict each other")
+
     def check_consistency(self) -> None:
         """Refuse hypotheses that are found to leave some index, or every matrix, without a case."""
-        letters = self.letters
-        if Rewriter(letters.equations(), letters.block(0)).contradictory():
-            raise Inadmissible("the hypotheses on blocks contradict each other")
+        self.check_blocks()
         if not self.variables:
             return
         chosen = self.factors(h.value for h in self.nonzero if h.restricts)
         assumed = self.factors(h.value for h in self.nonzero)
-        for block in letters.inverted.values():
+        for block in self.letters.inverted.values():
             assumed |= set.intersection(*(self.factors([c]) for c in block.words.values()))
         for factor in sorted((assumed | self.factors(self.K.divisors)) - chosen, key=str):
             if where := self._zero_of(factor):
@@ -121,10 +123,9 @@ class Hypotheses:
 
     def _zero_of(self, factor: Factor) -> str | None:
         where = Ranges(self.K, self.variables, self.limits).zero_of(factor)
-        if where and self.ends:
-            ends, sizes = zip(*self.ends, strict=True)
-            if Ranges(self.K, self.variables, [*self.limits, *ends]).zero_of(factor) is None:
-                self.largest = min(sizes)
+        for variable, (end, size) in self.ends.items() if where else ():
+            if Ranges(self.K, self.variables, self.limits | {variable: end}).zero_of(factor) is None:
+                self.largest = size if self.largest is None else min(size, self.largest)
                 return None
         return where
 

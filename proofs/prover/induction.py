@@ -67,15 +67,13 @@ class Induction:
             ledger.compared += sum(left is not right for left, right in record.kept + record.law)
             if ledger.symbolic:
                 Step(ledger, record).prove()
-                ledger.divides_by_state |= self._divides_by_state()
+                self._review_divisors(record)
         return True
 
     def _walk(self, steps: int, watched: bool) -> list[list[Value]]:
         """Check the base case, and then steps as the recurrence really takes them. Return the states."""
         k, states = self.first, [self.start]
         equations = self._entries(self.invariant, k, self.start)
-        if not equations:
-            raise ClaimError("the invariant of an induction has no equation, so it checks nothing")
         self.ledger.reach(k)
         self.ledger.equal(equations, f"the induction at k = {k}")
         while len(states) <= steps and (watched or not any(map(_outgrown, states[-1]))):
@@ -110,7 +108,7 @@ class Induction:
                 if peeled == _SPECIAL_STEPS:
                     raise
                 K.failure = None
-        self._limit(k)
+        self._limit(variable)
         if not ledger.symbolic and ledger.involves_state(*K.divisors):
             self._probe_divisions(k, state)
         states = self._walk(peeled, watched=True) if peeled else [self.start]
@@ -131,19 +129,36 @@ class Induction:
     def _bound(self, variable: Variable, nearest: Affine) -> None:
         variable.least, variable.most = (nearest, None) if self.direction > 0 else (None, nearest)
 
-    def _limit(self, k: Affine) -> None:
+    def _limit(self, k: Variable) -> None:
         """Let a divisor be zero beyond `last`. If the range is a fixed one, that will cost the scope."""
         if self.last is None:
             return
-        limit = (self.last - k) * self.direction
+        limit = (self.last - Affine.of(k)) * self.direction
         if self.first.coefficients or self.last.coefficients:
-            self.ledger.hypotheses.limits.append(limit)
+            self.ledger.hypotheses.limits[k] = limit
         else:
-            self.ledger.hypotheses.ends.append((limit, max(self.first.constant, self.last.constant)))
+            self.ledger.hypotheses.ends[k] = limit, max(self.first.constant, self.last.constant)
 
-    def _divides_by_state(self) -> bool:
-        hypotheses = self.ledger.hypotheses
-        return self.ledger.involves_state(*self.K.divisors, *(h.value for h in hypotheses.nonzero))
+    def _review_divisors(self, record: InductionRecord) -> None:
+        """A part of the state that only counts is the index in disguise. Of the others, nothing is known."""
+        ledger, K, hypotheses = self.ledger, self.K, self.ledger.hypotheses
+        if not ledger.involves_state(*K.divisors, *(h.value for h in hypotheses.nonzero)):
+            return
+        taken = (Affine.of(record.k) - self.first) * self.direction - 1 - record.peeled
+        values = {}
+        for start, before, after in zip(record.states[-1], record.state, record.after, strict=True):
+            if isinstance(before, Number) and isinstance(after, Number):
+                names = [K.symbols[symbol.name].name for symbol in (after - before).expression().free_symbols]
+                if not any(name.varies or name.stem in (*ledger.states, record.k.name) for name in names):
+                    increment = K.convert(K.export(after - before))  # simplified, and so free of the state
+                    values[str(before.term.args[0])] = start + increment * Index(K, taken)
+        with K.unwatched():
+            ledger.substitute(K.replacing(values))
+        if ledger.involves_state(*K.divisors, *(h.value for h in hypotheses.nonzero)):
+            ledger.divides_by_state = True
+            ledger.notes.append(
+                "that a divisor which depends on the state is never zero is assumed, not proved"
+            )
 
     def _probe_divisions(self, k: Affine, state: list[Value]) -> None:
         """To catch a division by zero is to branch on the state. So make each fail in turn, and see."""
@@ -181,11 +196,16 @@ class Induction:
         """Return what the invariant or the law asks for, entry by entry."""
         equations = self._call(lambda *arguments: _equations(function(*arguments)), k, *states)
         label = "law" if len(states) == 2 else "equation"
-        return [
+        entries = [
             (", ".join(filter(None, (f"{label} {number}", at))), sides)
             for number, (left, right) in enumerate(equations, 1)
             for at, sides in self.ledger.paired(left, right)
         ]
+        if not entries and label != "law":
+            raise ClaimError(
+                f"the invariant of an induction has no equation at k = {k}, so it checks nothing"
+            )
+        return entries
 
     def _call(self, function: Callable[..., Any], k: Affine, *states: list[Value]) -> Any:
         """Call the claim's own code, on copies of the states that it may change."""

@@ -42,6 +42,7 @@ Site = tuple[str, int]  # a file, and a line of it
 _INSTALLED = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), "<frozen")
 _LIBRARIES = sys.stdlib_module_names | {"exactqsv", "numpy", "sympy", "mpmath", "flint"}
 _NUMPY_PARTS = ("real", "imag", "isreal", "iscomplex", "isrealobj", "iscomplexobj", "real_if_close")
+_NUMPY_SKIPS_CONJUGATES = ("H", "getH", "correlate", "cov", "corrcoef")  # unless the dtype is complex
 _ON_OUR_VALUES = re.compile(r"\b(Number|Symbol|Index|Indexed|Free|Block)\b|Rational instance|ufunc|'O'")
 _PLAIN = (int, float, complex, str, bytes, Fraction, type(None))
 
@@ -91,8 +92,12 @@ def watching(K: Arithmetic, home: str) -> Iterator[None]:
         if own[code]:
             frame.f_trace_lines = False
             return on_exception
-        if code.co_name in _NUMPY_PARTS and caller and own.get(caller.f_code):
-            fail(caller.f_code, caller.f_lineno, NO_PARTS)
+        if caller and own.get(caller.f_code):
+            if code.co_name in _NUMPY_PARTS:
+                fail(caller.f_code, caller.f_lineno, NO_PARTS)
+            elif code.co_name in _NUMPY_SKIPS_CONJUGATES:
+                message = f"NumPy's {code.co_name} takes no conjugate of symbols; write it out with .conj()"
+                fail(caller.f_code, caller.f_lineno, message)
         return None
 
     before = sys.gettrace()
@@ -158,6 +163,8 @@ class Snapshot:
             return [item.func, item.args, item.keywords]
         if isinstance(item, Random):
             return [hash(item.getstate())]
+        if isinstance(item, np.random.Generator):
+            return [repr(item.bit_generator.state)]
         if isinstance(item, Iterator) and not isinstance(item, IOBase):
             return _position(item)
         kind = item if isinstance(item, type) else type(item)

@@ -1,6 +1,6 @@
 """What one run of a claim's function has named and compared."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from exactqsv.proofs.prover.record import Identity, InductionRecord, Sides, Valu
 from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number
 from exactqsv.proofs.prover.values.blocks import Block, Equation
 from exactqsv.proofs.prover.values.indices import Index, as_index
-from exactqsv.proofs.prover.values.models import Model
+from exactqsv.proofs.prover.values.models import SIZE, Model
 from exactqsv.proofs.prover.values.rewriting import Rewriter
 from exactqsv.proofs.prover.values.terms import Affine, Name, Variable, nodes
 
@@ -79,6 +79,17 @@ class Ledger:
         named = (t for t in nodes(value.term for value in values) if t.op in ("symbol", "letter"))
         return any(term.args[0].stem in self.states for term in named)
 
+    def substitute(self, replace: Callable[[Number], Number]) -> None:
+        """Put what is known of a state into all that is taken as nonzero."""
+
+        def known(a: Number) -> Number:
+            return replace(a) if self.involves_state(a) else a
+
+        self.K.divisors[:] = map(known, self.K.divisors)
+        self.hypotheses.nonzero[:] = [h._replace(value=known(h.value)) for h in self.hypotheses.nonzero]
+        if any(map(self.K.vanishes, self.K.divisors)):
+            raise ZeroDivisionError
+
     @property
     def general(self) -> bool:
         """Whether anything that was compared stood for every index, every state or every size."""
@@ -129,6 +140,7 @@ class Ledger:
         for multipliers in rewriter.derivations():
             if (foreign := self.hypotheses.license(multipliers)) is None:
                 return
+        self.hypotheses.check_blocks()
         if foreign is not None:
             raise Unproved(f"{where} needs {foreign} to be nonzero; if it is, say so with p.nonzero")
         words = ", ".join(self.letters.text(word) or "I" for word in rewriter.remainder)
@@ -143,4 +155,5 @@ class Ledger:
             self.unreplayed = True
         elif not all(map(self.K.vanishes, (sides[0] - sides[1]).flat)):
             self.hypotheses.admit()
+            self.size = max(self.size, SIZE)
             raise Mismatch(where, sides[0].tolist(), sides[1].tolist())

@@ -159,7 +159,8 @@ def decide(task: Task) -> list[Run]:
         runs += [run for run in replays if run.stop][:1]
         if any(run.ledger.unreplayed for run in replays):
             runs[0].ledger.notes.append(
-                "not all of its identities on blocks were replayed: no matrices were found for the hypotheses"
+                "no 2×2 matrices were found that satisfy the hypotheses on blocks, so those identities were "
+                "not replayed, and the hypotheses were not shown to have a solution"
             )
     if isinstance(runs[-1].stop, Inadmissible):
         size = f" at n = {task.n}" if task.n else ""

@@ -13,7 +13,7 @@ what the claim itself divides by or assumes to be nonzero, or what is zero at no
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from random import Random
 
 import numpy as np
@@ -24,11 +24,10 @@ from exactqsv.proofs.prover.ledger import Ledger
 from exactqsv.proofs.prover.outcomes import Unproved
 from exactqsv.proofs.prover.record import InductionRecord, Sides, Substitution
 from exactqsv.proofs.prover.values import polynomials
-from exactqsv.proofs.prover.values.arithmetic import Number, Symbol
+from exactqsv.proofs.prover.values.arithmetic import Number
 from exactqsv.proofs.prover.values.blocks import Equation
 from exactqsv.proofs.prover.values.linear import row_reduced
 from exactqsv.proofs.prover.values.polynomials import Factor
-from exactqsv.proofs.prover.values.terms import Term
 
 
 class Step:
@@ -84,7 +83,7 @@ class Step:
             for state in states:
                 values = {str(s.name): K.element(a) for s, a in zip(self.unknowns, state, strict=True)}
                 try:
-                    rows.append(K.array(list(map(self._replacing(values), [*self.before, *self.after]))))
+                    rows.append(K.array(list(map(K.replacing(values), [*self.before, *self.after]))))
                 except ZeroDivisionError:
                     continue
             if rows:
@@ -115,17 +114,11 @@ class Step:
         while found := self._solution():
             self.record.substitutions.append(found)
             hypotheses.needed |= hypotheses.factors([found.factor])
-            replace = self._replacing({str(found.symbol.name): found.value})
+            replace = K.replacing({str(found.symbol.name): found.value})
             solutions.append(replace)
             self.unknowns = [unknown for unknown in self.unknowns if unknown is not found.symbol]
             self.before, self.after = (K.array(list(map(replace, a))) for a in (self.before, self.after))
-            K.divisors[:] = [replace(a) if self.ledger.involves_state(a) else a for a in K.divisors]
-            if any(map(K.vanishes, K.divisors)):
-                raise ZeroDivisionError
-            hypotheses.nonzero[:] = [
-                h._replace(value=replace(h.value)) if self.ledger.involves_state(h.value) else h
-                for h in hypotheses.nonzero
-            ]
+            self.ledger.substitute(replace)
 
         def substitute(a: Number) -> Number:
             for replace in solutions:
@@ -149,17 +142,6 @@ class Step:
                     if not self.hypotheses.unlicensed(needed):
                         options.append((len(needed), Substitution(i, unknown, rest / factor, factor)))
         return min(options, key=lambda option: option[0])[1] if options else None
-
-    def _replacing(self, values: Mapping[str, Number]) -> Callable[[Number], Number]:
-        """Return the function that gives symbols these values, and their conjugates the conjugates."""
-        known: dict[Term, Number] = {}
-
-        def leaf(symbol: Symbol) -> Number:
-            if symbol.name.conjugated and (text := str(symbol.name.conjugate())) in values:
-                return values[text].conjugate()
-            return values.get(str(symbol.name), symbol)
-
-        return lambda a: self.K.recomputed(a, leaf, known)
 
     def _rewrite(self, substitute: Callable[[Number], Number]) -> None:
         def on_blocks(equations: list[Sides]) -> Iterator[Equation]:

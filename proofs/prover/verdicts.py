@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 
 from exactqsv.errors import InputError, choose
 from exactqsv.proofs.prover.claims import REGISTER, Check, Claim, Erratum, Method
-from exactqsv.proofs.prover.counterexamples import Counterexample, described, search
+from exactqsv.proofs.prover.counterexamples import Counterexample, described, search, search_sample
 from exactqsv.proofs.prover.hypotheses import LONG
 from exactqsv.proofs.prover.inspection import Site, written_checks
 from exactqsv.proofs.prover.outcomes import ClaimError, Mismatch
-from exactqsv.proofs.prover.runs import FAILURE_PROBABILITY, Run, Task, decide, tasks
+from exactqsv.proofs.prover.runs import FAILURE_PROBABILITY, Run, decide, tasks
 
 _EVERY_N, _SAMPLED = "every n", "sampled"
 
@@ -215,7 +215,7 @@ def _explain(run: Run, found: _Findings) -> None:
     if isinstance(run.stop, Mismatch) and method in (Method.MEASUREMENT, Method.EXPERIMENT):
         found.counterexample = described(run)
         return
-    found.counterexample = search(_smallest(task) if method == Method.SAMPLE else task)
+    found.counterexample = search_sample(run) if method == Method.SAMPLE else search(task)
     if found.counterexample is None:
         reason = f"{run.stop.where or 'an equation'} fails" if isinstance(run.stop, Mismatch) else run.stop
         found.gaps.append(f"not proved, and no counterexample was found: {reason}")
@@ -233,19 +233,6 @@ def _require_every_check_to_run(passed: list[_Passed]) -> None:
             f"{filename}, line {line}: this call checks nothing, since it is never reached, or its arrays "
             "or its range are empty; change the sizes, or remove it"
         )
-
-
-def _smallest(task: Task) -> Task:
-    """Return the least size at which a sample fails."""
-    smaller = (replace(task, n=n) for n in range(1, task.n))
-    return next((other for other in smaller if _fails(other)), task)
-
-
-def _fails(task: Task) -> bool:
-    try:
-        return isinstance(task.modulo_prime(0).stop, Mismatch)
-    except ClaimError:  # The function was not written for so small a size.
-        return False
 
 
 def _scope(check: Check, largest: int, runs: list[Run]) -> str:

@@ -6,7 +6,7 @@ and the values drawn for the symbols, change from run to run.
 
 import numbers
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import reduce
 from typing import Any, NoReturn, Self
@@ -291,9 +291,20 @@ class Arithmetic(Field):
                 return symbol.given.conjugate()
             return self.symbol(symbol.name.conjugate())
 
-        return self.recomputed(a, of, self._conjugated)
+        return self._recomputed(a, of, self._conjugated)
 
-    def recomputed(self, a: Number, leaf: Callable[[Symbol], Number], known: dict[Term, Number]) -> Number:
+    def replacing(self, values: Mapping[str, Number]) -> Callable[[Number], Number]:
+        """Return the function that gives symbols these values, and their conjugates the conjugates."""
+        known: dict[Term, Number] = {}
+
+        def leaf(symbol: Symbol) -> Number:
+            if symbol.name.conjugated and (text := str(symbol.name.conjugate())) in values:
+                return values[text].conjugate()
+            return values.get(str(symbol.name), symbol)
+
+        return lambda a: self._recomputed(a, leaf, known)
+
+    def _recomputed(self, a: Number, leaf: Callable[[Symbol], Number], known: dict[Term, Number]) -> Number:
         """Return `a` with each symbol replaced as `leaf` says. `known` keeps the parts for later calls."""
         for term in nodes([a.term], known):
             if term.op == "const":

@@ -53,7 +53,8 @@ class Rewriter:
             written.setdefault(word, self._monic(relation, word))
         yield from self._attempt(written)
         for rules in islice(self._completed(), _RULES):
-            yield from self._attempt(rules)
+            if () not in rules:  # Anything would follow from a contradiction.
+                yield from self._attempt(rules)
 
     def contradictory(self) -> bool:
         """Return whether the hypotheses were found to make a nonzero multiple of I zero."""

@@ -5,7 +5,7 @@ took such a factor as nonzero would say nothing from that index on. A factor can
 two subscripts coincide, or where a polynomial in the indices does. We follow each such linear condition.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, product
 from typing import Any, TypeAlias
@@ -23,10 +23,12 @@ Expression: TypeAlias = Any  # SymPy's. The entry a[k] is a(k), so that it follo
 
 
 class Ranges:
-    """The values that the variables take: within their bounds, and where each of `limits` is at least 0."""
+    """The values that the variables take: within their bounds, and where a variable's limit is at least 0."""
 
-    def __init__(self, K: Arithmetic, variables: Sequence[Variable], limits: Iterable[Affine] = ()) -> None:
-        self.K, self.variables, self.limits = K, variables, list(limits)
+    def __init__(
+        self, K: Arithmetic, variables: Sequence[Variable], limits: Mapping[Variable, Affine]
+    ) -> None:
+        self.K, self.variables, self.limits = K, variables, limits
         self.unknowns = [sympy.Symbol(variable.name) for variable in variables]  # the oldest first
         self.given = [s for s in K.symbols.values() if s.given is not None and s.name.indices]
 
@@ -36,11 +38,13 @@ class Ranges:
             stem = self.K.symbols[factor.name].name.stem
             if all(symbol.name.stem != stem for symbol in self.given):
                 return None
-        bounds = list(self.limits)
+        e = self._with_entries(factor)
+        # A limit also says that its induction takes a step, which is no help to a factor outside that step.
+        bounds = [limit for v, limit in self.limits.items() if e.has(sympy.Symbol(v.name))]
         for v in self.variables:
             bounds += [Affine.of(v) - v.least] if v.least is not None else []
             bounds += [v.most - Affine.of(v)] if v.most is not None else []
-        conditions = self._search(self._with_entries(factor), list(map(_expression, bounds)), self._values)
+        conditions = self._search(e, list(map(_expression, bounds)), self._values)
         return None if conditions is None else " and ".join(conditions) or "every index"
 
     @cached_property

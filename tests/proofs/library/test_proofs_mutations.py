@@ -7,14 +7,16 @@ from dataclasses import replace
 
 import pytest
 
-from exactqsv.bases import families, normal_form
+from exactqsv.bases import families, named, normal_form
 from exactqsv.bases.families import OrderM, Quasiseparable, Semiseparable, WellFree
 from exactqsv.engines import plain
+from exactqsv.fields import Field, Gaussian
 from exactqsv.kernels import assembly, bjorck_pereyra, dense, elimination, factors, paper, sweeps, traub
 from exactqsv.problem import Problem
 from exactqsv.proofs import ClaimError, prove
 from exactqsv.proofs.catalogue import paper_claims
 from exactqsv.proofs.prover.claims import Method
+from exactqsv.runners import stream
 
 pytestmark = pytest.mark.slow
 
@@ -244,3 +246,50 @@ def test_a_step_in_double_precision_refutes_the_floating_comparison(monkeypatch)
     [found] = prove("exact-against-floating")
     assert found.verdict == "refuted"
     assert "paper" in found.counterexample.where
+
+
+# Faults that show only in special cases. Each wraps a function, and acts where its condition holds.
+
+
+def test_a_fault_at_a_larger_alpha_is_found(monkeypatch):
+    right = sweeps.combine
+    monkeypatch.setattr(assembly, "combine", lambda K, out, weights, *rest: right(K, out, weights[:2], *rest))
+    assert [v.verdict for v in prove("direct-assembly", "displacement-ranks")] == ["holds", "refuted"]
+
+
+def test_a_fault_at_a_higher_order_is_found(monkeypatch):
+    right = sweeps.advance
+    monkeypatch.setattr(assembly, "advance", lambda K, T, *rest: right(K, T[:4], *rest))
+    assert [v.verdict for v in prove("direct-assembly", "higher-orders")] == ["holds", "refuted"]
+
+
+def test_a_fault_at_a_zero_coefficient_is_found(monkeypatch):
+    right = Field.scale
+
+    def keeps_what_was_there(K, out, a, v):
+        if not a == K.zero:  # noqa: SIM201
+            right(K, out, a, v)
+
+    monkeypatch.setattr(Field, "scale", keeps_what_was_there)
+    assert prove("special-coefficients")[0].verdict == "refuted"
+
+
+def test_a_fault_past_the_first_block_of_rows_is_found(monkeypatch):
+    right = sweeps.block_times
+    monkeypatch.setattr(
+        stream, "block_times", lambda K, block, first, *rest: right(K, block, first % 64, *rest)
+    )
+    assert [v.verdict for v in prove("displacement-ranks", "blocks-of-rows")] == ["holds", "refuted"]
+
+
+@pytest.mark.parametrize("name", named.TERMS)
+def test_every_fault_in_a_named_basis_is_found(monkeypatch, name):
+    function = getattr(named.TERMS[name], "func", named.TERMS[name])
+    for code, text in mutants(function, sign_faults):
+        harmless = "-0" in text or text == "a - b"  # The second is in the text of an error.
+        assert harmless or outcome(monkeypatch, function, code, "named-bases") != "holds", text
+
+
+def test_a_missing_conjugate_in_the_szego_basis_is_found(monkeypatch):
+    monkeypatch.setattr(Gaussian, "conjugate", lambda self: self)
+    assert prove("szego-normalized")[0].verdict == "refuted"

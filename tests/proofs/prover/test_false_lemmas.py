@@ -167,6 +167,11 @@ def the_arrays_are_empty(p, n):
     p.equal(x[n:], -x[n:])
 
 
+@false("has no equation")
+def the_invariant_stops_asking(p):
+    p.induction(0, lambda k, s: s + k - 1, lambda k, s: [(s, 0)] if k < 2 else [])
+
+
 # Operations that do nothing on symbols
 
 
@@ -205,6 +210,12 @@ def every_number_is_its_conjugate(p, n):
 def the_inner_product_is_symmetric(p, n):
     u, v = p.array("u", n), p.array("v", n)
     p.equal(np.vdot(u, v), np.vdot(v, u))
+
+
+@false("takes no conjugate", up_to=1)
+def a_numpy_matrix_has_a_real_adjoint(p, n):
+    A = p.array("A", 2, 2).view(np.matrix)
+    p.equal(A.H + 0, A.T)
 
 
 @false("refuted", sample=3)
@@ -473,9 +484,14 @@ def the_state_vanishes_in_range(p):
     p.induction(LATE, lambda k, s: (s * s - s) / s, lambda k, s: (s, LATE - k))
 
 
+@false(f"zero at k = {LATE + 1}")
+def a_counter_that_the_invariant_leaves_free_vanishes(p):
+    p.induction((LATE, 1), lambda k, s: (s[0] - 1, s[1] * s[0] / s[0]), lambda k, s: (s[1], 1))
+
+
 @false("divides by something that is zero by the index 501")
 def a_state_that_the_invariant_leaves_free_vanishes(p):
-    p.induction((500, 1), lambda k, s: (s[0] - 1, s[1] * s[0] / s[0]), lambda k, s: (s[1], 1))
+    p.induction((500 * 501, 1), lambda k, s: (s[0] - 2 * k, s[1] * s[0] / s[0]), lambda k, s: (s[1], 1))
 
 
 @false(f"zero at k = {LATE}")
@@ -485,6 +501,18 @@ def a_hypothesis_of_the_step_fails_in_range(p):
         return s
 
     p.induction(0, step, lambda k, s: (s * (k + 1 - LATE), 0))
+
+
+@false("zero at n = 0")
+def a_divisor_vanishes_where_an_induction_takes_no_step(p):
+    n = p.index("n")
+    p.induction(n / n, lambda k, s: s, lambda k, s: (s, 1), last=n)
+
+
+@false(f"zero at k' = {LATE}")
+def the_end_of_another_induction_is_borrowed(p):
+    stays_zero(p, lambda k, s: s, last=0)
+    stays_zero(p, lambda k, s: s / (k - LATE))
 
 
 @false("undecided")
