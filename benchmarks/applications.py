@@ -1,7 +1,10 @@
 """Fits, matrices of weights and the evaluation of an interpolant, against NumPy, SciPy and FLINT."""
 
+from itertools import accumulate
+from operator import mul
+
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 from measuring import duration, heading, in_new_process, peak_memory, pick, require, row, side_by_side, times
 from numpy.polynomial import chebyshev
 from scipy.interpolate import BarycentricInterpolator
@@ -23,6 +26,15 @@ def _normal_equations(x, y):
     return (VT * V).solve(VT * b)
 
 
+def _in_integers(x, y):
+    """The same, by someone who clears the denominators first."""
+    rows = [list(accumulate([(a * 10**6).p] * DEGREE, mul, initial=1)) for a in x]
+    V, b = fmpz_mat(rows), fmpz_mat(len(y), 1, [(a * 10**6).p for a in y])
+    VT = V.transpose()
+    scaled = (VT * V).solve(VT * b).entries()
+    return fmpq_mat([[c * fmpq(10) ** (6 * k - 6)] for k, c in enumerate(scaled)])
+
+
 def _fit_memory(degree):
     x, y = _data(1_000_000)
     qsv.fit(x[:50_000], y[:50_000], 5).coefficients.tolist()
@@ -32,11 +44,14 @@ def _fit_memory(degree):
 def fits():
     heading(f"Fits of degree {DEGREE}", "Data", "Peer", "exactqsv", "Peer's time", "Ratio")
     x, y = ([fmpq(round(a * 10**6), 10**6) for a in column] for column in _data(10_000))
-    (expected, peer), (found, ours) = side_by_side(
-        lambda: _normal_equations(x, y), lambda: qsv.fit(x, y, DEGREE).coefficients.to_flint()
+    (found, ours), *peers = side_by_side(
+        lambda: qsv.fit(x, y, DEGREE).coefficients.to_flint(),
+        lambda: _normal_equations(x, y),
+        lambda: _in_integers(x, y),
     )
-    require(found == expected, "the fit differs from FLINT's")
-    row("10,000 decimals of 6 places", "FLINT's normal equations", *_cells(ours, peer))
+    for matrix, (expected, peer) in zip(("fmpq_mat", "fmpz_mat"), peers, strict=True):
+        require(found == expected, "the fit differs from FLINT's")
+        row("10,000 decimals of 6 places", f"normal equations in FLINT's `{matrix}`", *_cells(ours, peer))
 
     x, y = _data(1_000_000)
     (expected, peer), (found, ours) = side_by_side(
@@ -58,7 +73,9 @@ def _differentiation_matrix():
 
 def _tableau():
     c = qsv.nodes("gauss-legendre:100", interval=(0, 1))
-    return qsv.quadrature_weights(c, intervals=[(0, end) for end in c], field="float64").to_numpy(), np.asarray(c)
+    return qsv.quadrature_weights(
+        c, intervals=[(0, end) for end in c], field="float64"
+    ).to_numpy(), np.asarray(c)
 
 
 def weight_matrices():
@@ -71,7 +88,9 @@ def weight_matrices():
 
 
 def evaluation():
-    heading("Building an interpolant and evaluating it", "Nodes", "Points", "Order", "exactqsv", "SciPy", "Ratio")
+    heading(
+        "Building an interpolant and evaluating it", "Nodes", "Points", "Order", "exactqsv", "SciPy", "Ratio"
+    )
     for n, m, order in ((20, 500, 0), (20, 100_000, 0), (20, 100_000, 1), (1000, 1000, 0), (1000, 1000, 1)):
         x, t = chebyshev.chebpts2(n), np.linspace(-1, 1, m)
         (expected, peer), (found, ours) = side_by_side(

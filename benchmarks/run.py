@@ -6,6 +6,7 @@ import platform
 import time
 from importlib.metadata import version
 
+import applications
 import exact
 import finite
 import growth
@@ -18,6 +19,9 @@ SECTIONS = {
     "exact": exact.large,
     "small": exact.small,
     "weights": exact.weights,
+    "fit": applications.fits,
+    "weight-matrices": applications.weight_matrices,
+    "evaluation": applications.evaluation,
     "fields": other_fields.table,
     "finite": finite.table,
     "growth": growth.exponents,
