@@ -16,10 +16,11 @@ from exactqsv.proofs.prover.outcomes import ClaimError
 from exactqsv.proofs.prover.runs import located
 from exactqsv.proofs.prover.verdicts import Judge, Verdict
 
+_LIBRARY = ("additions", "methods", "applications", "named_bases", "coverage", "costs", "floating")
 _MODULES = (
     "paper.section_1_examples",
     *(f"paper.section_{number}" for number in range(1, 7)),
-    *(f"library.{name}" for name in ("additions", "methods", "named_bases", "coverage", "costs", "floating")),
+    *(f"library.{name}" for name in _LIBRARY),
 )
 
 

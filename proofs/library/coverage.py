@@ -13,7 +13,7 @@ from exactqsv import bases
 from exactqsv.fields.contract import Array
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.proofs.library.additions import confluent
-from exactqsv.proofs.library.methods import PLAIN, check_inverse, check_solves, like, plain
+from exactqsv.proofs.library.methods import PLAIN, check_inverse, check_solves, elements, like, plain
 from exactqsv.proofs.paper.definitions import (
     A_BASIS,
     FAMILIES,
@@ -31,19 +31,15 @@ LIKE = [A_BASIS, NONZERO_NODES, "R is nonsingular"]
 EVERY_OPERATION = "Every method's inverse and solves, det, PLU and the products are right"
 
 
-def _elements(p: Workshop, result: Any) -> Array:
-    return p.K.array(result.tolist())
-
-
 def _check_products(p: Workshop, A: Array, operator: Any, what: str) -> None:
     v = p.array("v", len(A), 1)
     right, left = operator @ p.K.exported(v), p.K.exported(v.T).tolist() @ operator
-    p.equal(_elements(p, right), p.K.product(A, v), f"{what} times a vector")
-    p.equal(_elements(p, left), p.K.product(v.T, A), f"a vector times {what}")
+    p.equal(elements(p, right), p.K.product(A, v), f"{what} times a vector")
+    p.equal(elements(p, left), p.K.product(v.T, A), f"a vector times {what}")
 
 
 def _check_matrix(p: Workshop, A: Array, matrix: Any, inverses: list[str], solves: list[str]) -> None:
-    p.equal(_elements(p, matrix.dense()), A, "the entries")
+    p.equal(elements(p, matrix.dense()), A, "the entries")
     p.equal(matrix.det(), p.det(A), "the determinant")
     _check_products(p, A, matrix, "the matrix")
     for method in inverses:
@@ -58,7 +54,7 @@ def _check_operations(p: Workshop, n: int, s: System, alpha: int, basis: Any = N
     K, (x, G, B), basis = p.K, generators(p, n, alpha), basis or s.basis(n)
     R, matrix = s.R(x, G, B), vandermonde_like(K.exported(x), basis, K.exported(G), K.exported(B), K)
     _check_matrix(p, R, matrix, ["direct", "paper"], ["direct"])
-    P, L, U = (_elements(p, factor) for factor in matrix.lu())
+    P, L, U = (elements(p, factor) for factor in matrix.lu())
     p.equal(K.product(P, K.product(np.tril(L), np.triu(U))), R, "PLU")
     _check_products(p, p.inverse(R), matrix.compressed_inverse(), "the compressed inverse")
 
@@ -167,29 +163,28 @@ def named_methods(p: Workshop, n: int, name: str) -> None:
 def blocks_of_rows(p: Workshop, n: int) -> None:
     """each tested on a random vector: R, and V with triple nodes"""
     K, s, (x, G, B), v = p.K, system(p, "quasiseparable"), generators(p, n, 1), p.array("v", n, 1)
-    field, (M, N) = f"gf:{K.characteristic}" if K.characteristic else "rational", s.matrices(n)
+    M, N = s.matrices(n)
 
     def times(*factors: Array) -> Array:
         return factors[0] if len(factors) == 1 else K.product(factors[0], times(*factors[1:]))
 
-    def entries(result: Any) -> Array:
-        return K.array(result.to_fractions())
-
-    matrix, column = like(s, x, G, B, field), K.exported(v)
-    R = entries(matrix.dense())
+    matrix, column = like(s, x, G, B, K.base), K.exported(v)
+    R = elements(p, matrix.dense())
     p.equal(times(R, M, v) / x[:, None] - times(R, N, v), times(G, B, M, v), "(D⁻¹R − RW)Mv")
-    p.equal(times(R, entries(matrix.inverse("direct")), v), v, "RR⁻¹v")
-    p.equal(entries(matrix @ column), times(R, v), "Rv")
+    p.equal(times(R, elements(p, matrix.inverse("direct")), v), v, "RR⁻¹v")
+    p.equal(elements(p, matrix @ column), times(R, v), "Rv")
     compressed = matrix.compressed_inverse()
-    p.equal(times(R, entries(compressed @ column)), v, "R times the compressed R⁻¹v")
-    p.equal(times(entries(column.T.tolist() @ compressed), R), v.T, "vᵀ times the compressed R⁻¹, times R")
+    p.equal(times(R, elements(p, compressed @ column)), v, "R times the compressed R⁻¹v")
+    p.equal(
+        times(elements(p, column.T.tolist() @ compressed), R), v.T, "vᵀ times the compressed R⁻¹, times R"
+    )
 
     counts = [3] * (n // 3) + [1] * (n % 3)
     x = x[: len(counts)]
-    matrix = plain(s, x, counts, field)
-    V = entries(matrix.dense())
+    matrix = plain(s, x, counts, K.base)
+    V = elements(p, matrix.dense())
     # The derivative of (QM − tQN)v = Q₀v₀ of order r > 0 is (Q⁽ʳ⁾M − tQ⁽ʳ⁾N − rQ⁽ʳ⁻¹⁾N)v = 0.
     orders, VNv = np.concatenate([np.arange(count) for count in counts]), times(V, N, v)[:, 0]
     left = times(V, M, v)[:, 0] - VNv * np.repeat(x, counts) - np.roll(VNv, 1) * orders.tolist()
     p.equal(left, [s.r.q0 * v[0, 0] * int(r == 0) for r in orders], "the displacement of V")
-    p.equal(times(V, entries(matrix.inverse("traub")), v), v, "VV⁻¹v")
+    p.equal(times(V, elements(p, matrix.inverse("traub")), v), v, "VV⁻¹v")

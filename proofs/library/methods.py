@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from exactqsv.engines.choice import job_for
+from exactqsv.engines.finite.interpolation import ProductTree
 from exactqsv.fields.contract import Array
 from exactqsv.kernels import bjorck_pereyra as newton_kernels
 from exactqsv.kernels import sweeps
 from exactqsv.kernels import traub as traub_kernels
 from exactqsv.matrices.constructors import vandermonde, vandermonde_like
+from exactqsv.matrices.structured import problem_of
 from exactqsv.proofs.library.additions import SOME, confluent
 from exactqsv.proofs.paper.definitions import (
     A_BASIS,
@@ -25,6 +28,7 @@ from exactqsv.proofs.paper.definitions import (
 )
 from exactqsv.proofs.prover.claims import claim
 from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.results.result import Result, elements_of
 
 LIKE = [A_BASIS, NONZERO_NODES, "R is nonsingular", "α = 2"]
 PLAIN = [A_BASIS, "the nodes are distinct"]
@@ -41,14 +45,20 @@ def plain(s: System, x: Array, multiplicities: list[int], field: Any = None) -> 
     return vandermonde(s.K.exported(x), basis, field or s.K, multiplicities=multiplicities)
 
 
+def elements(p: Workshop, result: Result) -> Array:
+    """Return the entries of a result over the claim's own field, or over the one that it wraps."""
+    entries = elements_of(result)
+    return entries.copy() if result.field is p.K else p.K.wrapped(entries)
+
+
 def check_inverse(p: Workshop, A: Array, inverse: Any) -> None:
-    p.equal(p.K.product(A, p.K.array(inverse.tolist())), p.identity(len(A)), "the matrix times its inverse")
+    p.equal(p.K.product(A, elements(p, inverse)), p.identity(len(A)), "the matrix times its inverse")
 
 
 def check_solves(p: Workshop, A: Array, matrix: Any, method: str) -> None:
     b = p.array("b", len(A), 2)
     for transposed in (False, True):
-        y = p.K.array(matrix.solve(p.K.exported(b), transposed, method=method).tolist())
+        y = elements(p, matrix.solve(p.K.exported(b), transposed, method=method))
         p.equal(p.K.product(A.T if transposed else A, y), b, "the right sides")
 
 
@@ -120,6 +130,24 @@ def bjorck_pereyra(p: Workshop, n: int, family: str) -> None:
     check_plain(p, system(p, family), [1] * n, "bjorck-pereyra")
 
 
+@claim(
+    "product-trees",
+    "Over a finite field, the product trees of the nodes and of the basis give V⁻¹, and solve with V and Vᵀ.",
+    sample=37,
+    cases=SOME,
+    hypotheses=PLAIN,
+)
+def product_trees(p: Workshop, n: int, family: str) -> None:
+    K, s, x, b = p.K, system(p, family), p.array("x", n), p.array("b", 1, n)
+    V, job = s.V(x), job_for(problem_of(plain(s, x, [1] * n, K.base)), "solve")
+    if ProductTree().refusal(job):  # A counterexample is also sought over the rationals, which have no tree.
+        return
+    for transposed, A in ((False, V.T), (True, V)):
+        rows = ProductTree().solver(job)(K.base.array(K.exported(b)), transposed)
+        p.equal(K.product(K.wrapped(rows[...]), A), b, "the right side")
+    check_inverse(p, V, Result(K.base, ProductTree().inverse(job)))
+
+
 def _patterns(n: int) -> Iterator[list[int]]:
     """Yield every list of multiplicities that adds up to n."""
     for first in range(1, n):
@@ -127,7 +155,7 @@ def _patterns(n: int) -> Iterator[list[int]]:
     yield [n]
 
 
-def _mixed(n: int) -> list[int]:
+def mixed(n: int) -> list[int]:
     """Return the multiplicities 1, 2, 3, …, and what is left of n."""
     counts = [1]
     while left := n - sum(counts):
@@ -156,7 +184,7 @@ def _(p: Workshop, n: int, family: str) -> None:
     """multiplicities from 1 to 5"""
     s = system(p, family)
     for method in ("traub", "bjorck-pereyra"):
-        check_plain(p, s, _mixed(n), method)
+        check_plain(p, s, mixed(n), method)
 
 
 @claim(
@@ -167,7 +195,7 @@ def _(p: Workshop, n: int, family: str) -> None:
     hypotheses=[*PLAIN, "every scale is nonzero", "the multiplicities are 1, 2, 3, …, as far as n allows"],
 )
 def scales_cancel(p: Workshop, n: int) -> None:
-    s, K, counts = system(p, "quasiseparable"), p.K, _mixed(n)
+    s, K, counts = system(p, "quasiseparable"), p.K, mixed(n)
     x, scales, turns = p.array("x", len(counts)), p.array("rho", n, nonzero=True), np.arange(n)[::-1]
     end = np.repeat(np.cumsum(counts), counts)
     begin = end - np.repeat(counts, counts)

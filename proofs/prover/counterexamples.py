@@ -66,8 +66,10 @@ def search_sample(run: Run) -> Counterexample | None:
     task = run.task
     small = (replace(task, n=n) for n in range(1, min(task.n, _LARGEST_EXACT)))
     task = next(filter(_fails, small), task)
-    if task.n <= _LARGEST_EXACT or run.ledger.hypotheses.variables or not isinstance(run.stop, Mismatch):
-        return search(task)
+    concrete = isinstance(run.stop, Mismatch) and not run.ledger.hypotheses.variables
+    exact = search(task) if task.n <= _LARGEST_EXACT or not concrete else None
+    if exact or not concrete:
+        return exact
     found = described(run)
     case = f"{found.case}, at the seeded point modulo {run.ledger.K.characteristic}"
     return replace(found, case=case, values={})

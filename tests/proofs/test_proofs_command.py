@@ -40,6 +40,7 @@ def write(tmp_path):
     return written
 
 
+@pytest.mark.slow
 def test_a_named_claim_is_shown_in_full():
     result = run("Corollary 3.6")
     assert result.exit_code == 0
@@ -72,6 +73,7 @@ def test_the_table_gives_failures_in_full(write):
     assert "odd numbers" not in text
 
 
+@pytest.mark.slow
 def test_json_is_a_list_in_the_order_asked_for():
     found = json.loads(run("lemma-4.2", "lemma-3.1", "lemma-4.2", "--format", "json").stdout)
     assert [(v["id"], v["verdict"], v["scope"], v["version"]) for v in found] == [
@@ -142,6 +144,7 @@ def test_a_missing_file_or_a_folder_is_bad_input(tmp_path):
         assert f"cannot read {path}" in result.stderr
 
 
+@pytest.mark.slow
 def test_help_has_an_example_and_loads_no_proof():
     code = (
         "import sys; from exactqsv.cli import main; main(['prove', '--help'], standalone_mode=False); "
@@ -152,6 +155,7 @@ def test_help_has_an_example_and_loads_no_proof():
     assert output.endswith("[]\n")
 
 
+@pytest.mark.slow
 def test_a_terminal_without_greek_still_gets_the_verdict(tmp_path):
     done = subprocess.run(
         [sys.executable, "-m", "exactqsv", "prove", "lemma-3.1"],

@@ -378,8 +378,12 @@ class Arithmetic(Field):
         """Return the product of two matrices, for references: by `base`'s own fast routine, if possible."""
         if self.tracing:
             return self.matmul(self.array(A), self.array(B))
-        raw = self.base.matmul(self._unwrapped(A), self._unwrapped(B))
-        return np.fromiter((Number(self, a) for a in raw.flat), object, raw.size).reshape(raw.shape)
+        return self.wrapped(self.base.matmul(self._unwrapped(A), self._unwrapped(B)))
+
+    def wrapped(self, elements: Array) -> Array:
+        """Return an array of `base`'s elements as Numbers, which have no terms."""
+        numbers = (Number(self, a) for a in elements.flat)
+        return np.fromiter(numbers, object, elements.size).reshape(elements.shape)
 
     def __eq__(self, other: object) -> bool:
         return other is self

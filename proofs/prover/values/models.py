@@ -23,6 +23,7 @@ class Model:
         self.letters, self.K = letters, letters.K
         self._products: dict[Word, Array] = {(): self.K.identity(SIZE)}
         self._satisfied = 0  # how many hypotheses it has been made for
+        self._hopeless = False
 
     def value(self, block: Block) -> Array:
         zero = self.K.zeros((SIZE, SIZE))
@@ -31,7 +32,8 @@ class Model:
     def satisfy(self) -> bool:
         """Give the letters values that satisfy every hypothesis so far. Return whether that was possible."""
         if self._satisfied < len(self.letters.hypotheses):
-            if (plan := self._plan()) is None:
+            if self._hopeless or (plan := self._plan()) is None:
+                self._hopeless = True  # More hypotheses will not help.
                 return False
             self._products, self._satisfied = {(): self._products[()]}, 0
             for letter, difference in plan:
@@ -51,15 +53,16 @@ class Model:
         """Return each hypothesis with its letter, so that no letter is used before it is found."""
         differences = [left - right for left, right in self.letters.hypotheses]
         pending = [(difference, self._occurrences(difference)) for difference in differences]
-        plan = []
+        plan, total = [], Counter(letter for _, counts in pending for letter in counts.elements())
         while pending:
-            total = sum((counts for _, counts in pending), Counter[int]())
             last = next(
                 ((i, a) for i, (_, counts) in enumerate(pending) for a in counts if total[a] == 1), None
             )
             if last is None:
                 return None
-            plan.append((last[1], pending.pop(last[0])[0]))
+            difference, counts = pending.pop(last[0])
+            total.subtract(counts)
+            plan.append((last[1], difference))
         return plan[::-1]
 
     def _occurrences(self, block: Block) -> Counter[int]:

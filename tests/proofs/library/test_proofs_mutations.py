@@ -7,11 +7,13 @@ from dataclasses import replace
 
 import pytest
 
-from exactqsv.bases import families, named, normal_form
+from exactqsv.applications import lagrange
+from exactqsv.bases import families, named, normal_form, variables
 from exactqsv.bases.families import OrderM, Quasiseparable, Semiseparable, WellFree
 from exactqsv.engines import plain
 from exactqsv.fields import Field, Gaussian
 from exactqsv.kernels import assembly, bjorck_pereyra, dense, elimination, factors, paper, sweeps, traub
+from exactqsv.matrices.fitting import normal_equations
 from exactqsv.problem import Problem
 from exactqsv.proofs import ClaimError, prove
 from exactqsv.proofs.catalogue import paper_claims
@@ -78,6 +80,10 @@ TARGETS = [
     (bjorck_pereyra.interpolate_transposed, "scales-cancel"),
     (plain.determinant_factors, "confluent-methods"),
     (bjorck_pereyra.neighbour, "scales-cancel"),
+    (lagrange.lagrange_rows, "weight-matrices"),
+    (lagrange.interpolant, "barycentric-evaluation"),
+    (variables.with_derivatives, "barycentric-evaluation"),
+    (normal_equations.solved, "least-squares"),
     (Problem.in_sylvester_form, "direct-method"),
 ]
 

@@ -70,6 +70,13 @@ def test_the_counts_in_the_manual_are_those_of_the_run(verdicts):
     assert [section.count("\n### ") for section in page.split("\n## ")[1:4]] == kinds
 
 
+def test_the_counts_in_the_readme_are_those_of_the_run(verdicts):
+    paragraph = " ".join((ERRATA.parents[1] / "README.md").read_text("utf-8").split())
+    general = [v for v in verdicts.values() if v.scope == "every n"]
+    assert f"checks {len(verdicts)} claims" in paragraph
+    assert f"{len(general)} hold for every n, and {sum(bool(v.left) for v in general)} of those" in paragraph
+
+
 def test_the_errata_page_is_what_the_run_finds(verdicts):
     sections = re.findall(r"^### [^\n]*\(`(\S+)`\)\n(.*?)(?=^#)", ERRATA.read_text("utf-8"), re.M | re.S)
     assert {id for id, _ in sections} == {id for id, v in verdicts.items() if v.verdict == "corrected"}

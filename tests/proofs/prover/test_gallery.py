@@ -229,6 +229,7 @@ def binomials(p):
     p.induction((1, 1), step, lambda k, s: (s[1], s[0] * (n - k) / n), last=n)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lemma", __claims__, ids=lambda lemma: lemma.id)  # noqa: F821
 def test_a_lemma_holds_for_every_n(lemma):
     [verdict] = prove(lemma)
