@@ -110,21 +110,27 @@ class Ranges:
         return all(c * shifted.coeff_monomial(1) > 0 for c in shifted.coeffs())
 
     def _solution(self, condition: Expression) -> dict[Expression, Expression] | None:
-        """Solve condition = 0 for its youngest variable; or return None if no integers satisfy it."""
-        present = [unknown for unknown in self.unknowns if condition.has(unknown)]
-        if not present:
+        """Solve condition = 0 for a variable; or return None if no integers satisfy it."""
+        present = [unknown for unknown in reversed(self.unknowns) if condition.has(unknown)]
+        if not present or not _reduced(condition).as_coeff_Add()[0].is_integer:
             return None
-        constant = condition.xreplace(dict.fromkeys(present, sympy.S.Zero))
-        slopes = [condition.coeff(unknown) for unknown in present]
-        if not (constant / sympy.gcd_list(slopes)).is_integer:
-            return None
-        return {present[-1]: sympy.expand(present[-1] - condition / slopes[-1])}
+        unknown = min(present, key=lambda unknown: abs(condition.coeff(unknown)))
+        return {unknown: sympy.expand(unknown - condition / condition.coeff(unknown))}
+
+
+def _reduced(form: Expression) -> Expression:
+    """Scale a linear form so that its slopes are coprime integers."""
+    form = sympy.expand(form)
+    slopes = [abs(form.coeff(unknown)) for unknown in form.free_symbols]
+    return sympy.expand(form / sympy.gcd_list(slopes)) if slopes else form
 
 
 def _feasible(bounds: list[Expression]) -> bool:
-    """Return whether these linear forms can all be at least 0, by Fourier–Motzkin elimination."""
-    for unknown in set().union(*(bound.free_symbols for bound in bounds)):
-        slopes = [(bound, sympy.expand(bound).coeff(unknown)) for bound in bounds]
+    """Return False if no integers make these linear forms all at least 0, by Fourier–Motzkin elimination."""
+    for unknown in sorted(set().union(*(bound.free_symbols for bound in bounds)), key=str):
+        parts = (_reduced(bound).as_coeff_Add() for bound in bounds)
+        bounds = [sympy.floor(constant) + rest for constant, rest in parts]  # The rest is an integer.
+        slopes = [(bound, bound.coeff(unknown)) for bound in bounds]
         lower = [bound / slope for bound, slope in slopes if slope > 0]
         upper = [bound / -slope for bound, slope in slopes if slope < 0]
         bounds = [bound for bound, slope in slopes if slope == 0] + [a + b for a, b in product(lower, upper)]
