@@ -104,7 +104,7 @@ def solve(flags: Flags) -> Results:
     return {"solution": solution}
 
 
-@_command(*MATRIX)
+@_command(*MATRIX, DIGITS)
 def det(flags: Flags) -> Results:
     """Compute the determinant.
 
@@ -112,7 +112,7 @@ def det(flags: Flags) -> Results:
     Example:
       exactqsv det --nodes 0,1/4,1/2,3/4,1
     """
-    return {"det": determinant_of(_matrix(read_flags(flags)))}
+    return {"det": determinant_of(_matrix(read_flags(flags)), flags["digits"])}
 
 
 @_command(
@@ -140,6 +140,7 @@ def lu(flags: Flags) -> Results:
         callback=one_of(("1", "2", "inf", "fro"), "norm"),
         help="1, 2, inf or fro.  [default: 2]",
     ),
+    DIGITS,
 )
 def cond(flags: Flags) -> Results:
     """Compute the condition number, exactly where the norm allows.
@@ -148,8 +149,7 @@ def cond(flags: Flags) -> Results:
     Example:
       exactqsv cond --nodes equispaced:10 --norm inf
     """
-    norm = flags["norm"]
-    return {"cond": single(_matrix(read_flags(flags)).cond(norm))}
+    return {"cond": single(_matrix(read_flags(flags)).cond(flags["norm"], digits=flags["digits"]))}
 
 
 @_command(*MATRIX)

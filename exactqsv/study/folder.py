@@ -15,7 +15,7 @@ from exactqsv.study.record import read_record, read_row, record_text, row_text
 RECORD, UNFINISHED = "study.json", "unfinished"
 _OUTPUTS = re.compile(
     r"(results|required-bits)\.csv|table\.tex|report\.html|unfinished"
-    r"|(error-vs-n|error-vs-precision|stages|entrywise|required-bits)(-\d+)?\.(png|svg)"
+    r"|(error-vs-n|error-vs-precision|stages|entrywise|required-bits)(-\d+)?\.(png|svg|pdf)"
 )
 _PIECES = re.compile(r"(case|reference)-\d+\.json|\.(case|reference)-.*\.part")
 

@@ -59,6 +59,8 @@ def fractions(command, stdin=None):
         (f"solve {SAMPLES}/problem-v1-plain.toml", "1 0 -3 2"),
         (f"solve {SAMPLES}/problem-v1-plain.toml --interval 0,2 --rhs 0,1,2,1", "0 1 0 0"),
         ("dense --nodes 0,1/2 --basis chebyshev_t --multiplicities 1,2", "1 0 -1 1 1/2 -1/2 0 1 2"),
+        ("det --nodes 0,sqrt(2) --digits 12", "1.41421356237"),
+        ("cond --nodes 0,1 --digits 12", "2.61803398875"),  # (3 + √5)/2
         ("lu --nodes 1,2", "P = 1 0 0 1 L = 1 0 1 1 U = 1 1 0 1"),
         ("lu --nodes 1,2 --factor u", "1 1 0 1"),
         ("cond --nodes 0,1 --norm 1", "4"),

@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from matplotlib.image import imread
@@ -77,6 +78,9 @@ def test_the_command_writes_every_file(tmp_path):
     for name in PLOTS:
         assert imread(tmp_path / f"{name}.png").std() > 0.05
         assert ElementTree.parse(tmp_path / f"{name}.svg").getroot().tag.endswith("svg")
+        pdf = (tmp_path / f"{name}.pdf").read_bytes()
+        assert pdf.startswith(b"%PDF")
+        assert b"/Type3" not in pdf
     page = Page(tmp_path / "report.html")
     assert shown in page.text
     assert [link[:5] for link in page.links] == ["data:"] * len(PLOTS)
@@ -139,6 +143,23 @@ def test_stable_methods_stay_readable_beside_one_that_is_far_worse():
     assert len([tick for tick in scale.ticks() if tick < 0]) >= 3
 
 
+def test_panels_line_up_by_precision_under_readable_titles():
+    rows = study.run(
+        basis="chebyshev_t,jacobi:1,2", sizes=3, precisions="53,float16", methods="direct", stages=False
+    ).rows
+    plot = next(plots(rows, []))
+    figure = plot.figure
+    assert figure.get_suptitle() == "Inverse of V, Chebyshev nodes"
+    assert {axes.get_title(): axes.get_subplotspec().colspan.start for axes in figure.axes} == {
+        "Chebyshev T basis, float16": 0,
+        "Chebyshev T basis, 53 bits": 1,
+        "Jacobi (1,2) basis, float16": 0,
+        "Jacobi (1,2) basis, 53 bits": 1,
+    }
+    assert list(figure.axes[0].get_yticks()) == list(figure.axes[2].get_yticks())
+    assert [axes.get_subplotspec().colspan.start for axes in plot.narrow_figure.axes] == [0] * 4
+
+
 def test_the_plot_draws_each_error_and_the_bound_at_its_tick():
     def row(n, error):
         labels = {
@@ -154,7 +175,8 @@ def test_the_plot_draws_each_error_and_the_bound_at_its_tick():
 
     (axes,) = next(plots([row(2, 1e-16), row(4, 1e60), row(8, math.inf)], [])).figure.axes
     ticks = {label.get_text(): label.get_position()[1] for label in axes.get_yticklabels()}
-    bound, curve, failures = (list(line.get_ydata()) for line in axes.lines)
+    bound, curve, failures, mark = (list(line.get_ydata()) for line in axes.lines)
+    assert np.interp(mark, [0, 1], axes.get_ylim()) == pytest.approx(ticks["1"])
     assert bound == [ticks["10⁻⁸"]] * 3
     assert (curve[:2], failures) == ([ticks["10⁻¹⁶"], ticks["10⁶⁰"]], [ticks["overflow"]])
 

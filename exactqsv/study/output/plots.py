@@ -1,11 +1,10 @@
 """The figures of a study. They are made without pyplot, so no backend is chosen and no window opens."""
 
 import math
-import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -15,10 +14,12 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from matplotlib.path import Path
 
 from exactqsv.study.cases import Row
 from exactqsv.study.measures import FAILURES
 from exactqsv.study.norms import log10
+from exactqsv.study.output.layout import Kind, Plot, pages
 from exactqsv.study.output.scale import ErrorScale, power_of_ten
 from exactqsv.study.output.selection import (
     PROBLEM,
@@ -43,6 +44,7 @@ _LOOKS = {
     "lapack": ("#555555", "*"),
 }
 _OTHER_LOOKS = (("#6A3D9A", "h"), ("#8C564B", "<"), ("#808000", ">"), ("#008B8B", "p"))
+_LONG_NAMES = {"paper": "paper (Algorithm 2)"}
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2)))
 _BOUND: dict[str, Any] = {
     "color": "black",
@@ -52,49 +54,33 @@ _BOUND: dict[str, Any] = {
     "markersize": 3,
 }
 _SERIES = ("method", "pivoting", "order")
-_PANELS = 12  # in one figure; any more go into the next
-_PAGES = 6  # of one kind
+_SHADE = "#F4ECE6"  # where no digit is correct
 _ABOVE, _BELOW = 1.09, -0.09  # the places of a failure, and of an error of zero
-
-
-class Plot(NamedTuple):
-    name: str
-    caption: str
-    figure: Figure
-
-
-class _Kind(NamedTuple):
-    """A kind of figure. It has a panel for each problem and each value of the keys."""
-
-    name: str
-    caption: str
-    keys: Sequence[str]
-    draw: Callable[[Axes, list[Row]], None]
-    explain: Callable[[Figure, list[Row]], None] | None  # adds the legend
-    inches: tuple[float, float] = (3.6, 3.5)  # of a panel
 
 
 def plots(rows: Sequence[Row], searches: Sequence[Row]) -> Iterator[Plot]:
     """Yield the figures one at a time."""
     if measured := [row for row in rows if row["forward_error"] is not None]:
+        measured.sort(key=lambda row: row["bits"])
         style, sizes = _Style(measured), sorted({row["n"] for row in measured})
         legend = partial(_legend, style, [Line2D([], [], label="κ·u", **_BOUND)])
         caption = (
             "Forward error against the {}. The dashed black line is κ·u. Where several runs share a point, "
-            "the curve is the worst, and its band reaches down to the best. Above an error of 1 the scale "
-            "may be squeezed."
+            "the curve is the worst, and its band reaches down to the best. Two strokes across an axis "
+            "mark a change of its scale."
         ).format
-        by_size, by_bits = partial(_curves, style, "n"), partial(_curves, style, "bits")
-        yield from _pages(_Kind("error-vs-n", caption("size"), ["precision"], by_size, legend), measured)
         some = [row for row in measured if row["n"] in (sizes[0], sizes[len(sizes) // 2], sizes[-1])]
-        yield from _pages(_Kind("error-vs-precision", caption("precision"), ["n"], by_bits, legend), some)
+        for name, x, key, plotted in (("n", "n", "precision", measured), ("precision", "bits", "n", some)):
+            draw = partial(_curves, style, x, key, plotted)
+            text = caption("size" if x == "n" else name)
+            yield from pages(Kind(f"error-vs-{name}", text, [key], draw, legend, columns=[key]), plotted)
         if shown := [row for row in featured(rows) if row["forward_error"] is not None]:
-            yield from _pages(_stages(style, shown), shown)
-            yield from _pages(_entrywise(shown), shown)
+            yield from pages(_stages(style, shown), shown)
+            yield from pages(_entrywise(shown), shown)
     if found := [row for row in searches if row["bits"] is not None]:
         title, style = f"The bits that give {found[0]['digits']} correct digits.", _Style(found)
         draw, legend = partial(_bits, style), partial(_legend, style, [])
-        yield from _pages(_Kind("required-bits", title, [], draw, legend), found)
+        yield from pages(Kind("required-bits", title, [], draw, legend), found)
 
 
 class _Style:
@@ -111,21 +97,22 @@ class _Style:
 
     def __call__(self, row: Row) -> dict[str, Any]:
         colour, marker = self.looks[row["method"]]
-        label = ", ".join(filter(None, [method_name(row), described(row, self.orders)]))
+        name = _LONG_NAMES.get(method_name(row), method_name(row))
+        label = ", ".join(filter(None, [name, described(row, self.orders)]))
         look = {"color": colour, "marker": marker, "markersize": 4.5, "linewidth": 1.4, "label": label}
         return look | {"linestyle": self.dashes[self._variant(row)]}
 
 
-def _stages(style: _Style, rows: list[Row]) -> _Kind:
+def _stages(style: _Style, rows: list[Row]) -> Kind:
     caption = "Digits lost by the end of each stage: log₁₀ of its relative error over u."
     keys = ["n", "precision", "order"]
     bars = max(
         sum(len(digits_lost(row)) + 1.5 for row in panel) for panel in grouped(rows, [*PROBLEM, *keys])
     )
-    return _Kind("stages", caption, keys, partial(_bars, style), None, (4.2, 0.9 + 0.18 * bars))
+    return Kind("stages", caption, keys, partial(_bars, style), None, (4.2, 0.9 + 0.18 * bars))
 
 
-def _entrywise(rows: list[Row]) -> _Kind:
+def _entrywise(rows: list[Row]) -> Kind:
     caption = (
         "The relative error of each entry. An entry that is all but zero has a large one with any method. "
         "Past 64 rows, a cell shows the worst of a block."
@@ -133,36 +120,9 @@ def _entrywise(rows: list[Row]) -> _Kind:
     high = ErrorScale.around([0, *(log10(row["entrywise_error"]) for row in rows)]).high
     scale = ErrorScale(math.floor(min(map(unit_roundoff, rows))), high)
     keys = [*_SERIES, "n", "precision"]
-    return _Kind("entrywise", caption, keys, partial(_map, scale), partial(_colour_bar, scale), (2.6, 2.7))
-
-
-def _pages(kind: _Kind, rows: Sequence[Row]) -> Iterator[Plot]:
-    panels, caption = grouped(rows, [*PROBLEM, *kind.keys]), kind.caption
-    if len(panels) > _PAGES * _PANELS:
-        caption += f" Only the first {_PAGES * _PANELS} of {len(panels):,} panels are drawn."
-    for page, first in enumerate(range(0, len(panels), _PANELS)[:_PAGES], 1):
-        name = kind.name if page == 1 else f"{kind.name}-{page}"
-        yield Plot(name, caption, _figure(kind, panels[first : first + _PANELS]))
-
-
-def _figure(kind: _Kind, panels: list[list[Row]]) -> Figure:
-    """What tells the panels apart goes into their titles, and what they share into the figure's."""
-    rows, (width, height) = [row for panel in panels for row in panel], kind.inches
-    keys = [key for key in (*PROBLEM, *kind.keys) if key not in ("method", "pivoting")]
-    own, most = varying(rows, keys), round(12 / width)
-    across = min(range(most, 1, -1), key=lambda count: -len(panels) % count + math.ceil(len(panels) / count))
-    across, down = min(across, len(panels)), math.ceil(len(panels) / across)
-    figure = Figure(figsize=(max(width * across + 0.6, 6.4), height * down + 0.7), layout="constrained")
-    for i, panel in enumerate(panels, 1):
-        axes = figure.add_subplot(down, across, i)
-        title = [method_name(panel[0])] * ("method" in kind.keys) + [described(panel[0], own)]
-        axes.set_title(textwrap.fill(", ".join(filter(None, title)), int(11 * width)), fontsize=9.5)
-        kind.draw(axes, panel)
-    common = described(rows[-1], [key for key in keys if key not in own])
-    figure.suptitle(textwrap.fill(common, int(11 * figure.get_figwidth())), fontsize=11)
-    if kind.explain:
-        kind.explain(figure, rows)
-    return figure
+    return Kind(
+        "entrywise", caption, keys, partial(_map, scale), partial(_colour_bar, scale), (2.6, 2.7), _SERIES
+    )
 
 
 def _legend(style: _Style, more: list[Line2D], figure: Figure, rows: list[Row]) -> None:
@@ -175,12 +135,38 @@ def _legend(style: _Style, more: list[Line2D], figure: Figure, rows: list[Row]) 
     figure.legend(handles, labels, loc="outside lower center", ncols=across, frameon=False, handlelength=2.8)
 
 
-def _curves(style: _Style, x: str, axes: Axes, rows: list[Row]) -> None:
-    bound = {
-        same[0][x]: log10(worst(same, "condition")["condition"]) + unit_roundoff(same[0])
-        for same in grouped(rows, [x])
-    }
-    scale = ErrorScale.around([*bound.values(), *(log10(row["forward_error"]) for row in rows)])
+def _bound(row: Row) -> float:
+    """Return log₁₀ κ·u."""
+    return log10(row["condition"]) + unit_roundoff(row)
+
+
+def _scale(every: list[Row], column: list[Row]) -> ErrorScale:
+    """The panels of a column have one scale, and all columns reach as high, so that they can be compared."""
+    whole, own = (
+        ErrorScale.around([*map(_bound, rows), *(log10(row["forward_error"]) for row in rows)])
+        for rows in (every, column)
+    )
+    return ErrorScale(own.low, whole.high) if whole.high > 0 else own
+
+
+def _mark_change(axes: Axes, scale: ErrorScale, x: float, y: float) -> None:
+    """Put two strokes across an axis, at a point in the panel's own coordinates, if the scale changes."""
+    if scale.squeeze > 1:
+        ends = [(-4, -3.5), (4, 0.5), (-4, -0.5), (4, 3.5)]
+        strokes = Path(ends if x == 0 else [end[::-1] for end in ends], [Path.MOVETO, Path.LINETO] * 2)
+        look: dict[str, Any] = {"color": "black", "marker": strokes, "markersize": 8, "clip_on": False}
+        axes.add_artist(Line2D([x], [y], transform=axes.transAxes, zorder=5, gid="change-of-scale", **look))
+
+
+def _beyond(scale: ErrorScale) -> str:
+    ratio = f"{scale.squeeze:.1f}" if scale.squeeze < 10 else f"{scale.squeeze:.0f}"
+    return f"no correct digit\nscale 1:{ratio}" if scale.squeeze > 1 else "no correct digit"
+
+
+def _curves(style: _Style, x: str, key: str, every: list[Row], axes: Axes, rows: list[Row]) -> None:
+    """Draw one panel's `rows`, out of `every` row that this kind of figure has."""
+    bound = {same[0][x]: _bound(worst(same, "condition")) for same in grouped(rows, [x])}
+    scale = _scale(every, [row for row in every if row[key] == rows[0][key]])
 
     def place(row: Row) -> float:
         decade = log10(row["forward_error"])
@@ -204,12 +190,15 @@ def _curves(style: _Style, x: str, axes: Axes, rows: list[Row]) -> None:
     if any(row["forward_error"] == 0 for row in rows):
         ticks[_BELOW] = "exact"
     axes.set_yticks(list(ticks), list(ticks.values()))
-    axes.set_ylim(min(*ticks, 0) - 0.04, ceiling := max(*ticks, 1) + 0.05)
+    errors = {row["forward_error"] for row in every}  # All panels leave room for these, and so line up.
+    floor, ceiling = (_BELOW if 0 in errors else 0) - 0.04, (_ABOVE if math.inf in errors else 1) + 0.05
+    axes.set_ylim(floor, ceiling)
+    _mark_change(axes, scale, 0, (scale.knee - floor) / (ceiling - floor))
     if scale.high > 0:
-        axes.axhspan(scale.knee, ceiling, color="#F4ECE6", zorder=0)
+        axes.axhspan(scale.knee, ceiling, color=_SHADE, zorder=0)
         if scale.knee < 0.9:  # Errors rise with the size and fall with the bits, which leaves a corner free.
             side, where = (0.02, "left") if x == "n" else (0.98, "right")
-            axes.text(side, 0.98, "no correct digit", transform=axes.transAxes, ha=where, va="top", size=8)
+            axes.text(side, 0.98, _beyond(scale), transform=axes.transAxes, ha=where, va="top", size=8)
     _frame(axes, "size n" if x == "n" else "bits of precision", "forward error", sorted(bound))
 
 
@@ -227,6 +216,7 @@ def _frame(axes: Axes, x_label: str, y_label: str, values: list[int]) -> None:
     if len(values) > 2 and logarithmic.min() > 1.5 * linear.min():
         axes.set_xscale("log")
         axes.minorticks_off()
+        x_label += " (log scale)"
     marked = values[:: math.ceil(len(values) / 8)]
     axes.set_xticks(marked, list(map(str, marked)))
     axes.set(xlabel=x_label, ylabel=y_label)
@@ -240,7 +230,7 @@ def _bars(style: _Style, axes: Axes, rows: list[Row]) -> None:
     ticks, y = {}, 0.0
     for row in rows:
         colour = style(row)["color"]
-        axes.text(0.01, y, method_name(row), color=colour, weight="bold", va="center")
+        axes.text(0.01, y, style(row)["label"], color=colour, weight="bold", va="center")
         for stage, lost in digits_lost(row).items():
             ticks[y := y + 1] = stage
             end = scale(lost - available) if math.isfinite(lost) else 1
@@ -249,7 +239,9 @@ def _bars(style: _Style, axes: Axes, rows: list[Row]) -> None:
                 end + 0.01, y, f"{lost:.1f}" if math.isfinite(lost) else row["status"], va="center", size=8
             )
         y += 1.5
-    axes.axvspan(scale.knee, 1.2, color="#F4ECE6", zorder=0)
+    axes.axvspan(scale.knee, 1.2, color=_SHADE, zorder=0)
+    axes.text(0.99, 0.01, _beyond(scale), transform=axes.transAxes, ha="right", va="bottom", size=8)
+    _mark_change(axes, scale, scale.knee / 1.2, 0)
     axes.set_yticks(list(ticks), list(ticks.values()))
     axes.set_xticks([0, scale.knee / 2, scale.knee], ["0", f"{available / 2:.1f}", f"all {available:.1f}"])
     axes.set(xlim=(0, 1.2), ylim=(y - 0.7, -0.8), xlabel="digits lost")
@@ -282,6 +274,9 @@ def _map(scale: ErrorScale, axes: Axes, rows: list[Row]) -> None:
 
 
 def _colour_bar(scale: ErrorScale, figure: Figure, rows: list[Row]) -> None:
-    bar = figure.colorbar(ScalarMappable(Normalize(0, 1), _colours(scale)), ax=figure.axes, shrink=0.85)
+    colours = ScalarMappable(Normalize(0, 1), _colours(scale))
+    height = min(0.85, 3 / figure.get_figheight())
+    bar = figure.colorbar(colours, ax=figure.axes, shrink=height, anchor=(0, 1 if height < 0.5 else 0.5))
     bar.set_ticks([scale(decade) for decade in scale.ticks()], labels=list(map(power_of_ten, scale.ticks())))
     bar.set_label("relative error")
+    _mark_change(bar.ax, scale, 0, scale.knee)

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib import style
+from matplotlib.figure import Figure
 
 from exactqsv.io.atomic import replacing, write_text
 from exactqsv.study.cases import Row
+from exactqsv.study.output.layout import title
 from exactqsv.study.output.plots import plots
 from exactqsv.study.output.selection import PROBLEM, described, digits_lost, grouped, method_name, varying
 from exactqsv.study.output.tables import Grid, as_html, details, notes, summaries
@@ -23,7 +25,11 @@ _PLOT_STYLE = {
     "axes.axisbelow": True,
     "text.parse_math": False,  # A user's name for a method is text, whatever signs it has.
     "svg.hashsalt": "exactqsv",  # The same study gives the same file.
+    "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
 }
+# The formats of a plot, each without its date.
+_METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_PHONE = "(max-width: 46rem)"
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 70rem;
        margin: 2rem auto; padding: 0 1rem; }
@@ -32,12 +38,19 @@ figure { margin: 2rem 0; } img { max-width: 100%; height: auto; }
 figcaption { color: #555; font-size: .9rem; }
 .wide { overflow-x: auto; margin: 1.5rem 0; }
 table { border-collapse: collapse; font-size: .88rem; font-variant-numeric: tabular-nums; }
-caption { text-align: left; font-weight: 600; padding-bottom: .4rem; white-space: nowrap; }
+caption { text-align: left; font-weight: 600; padding-bottom: .4rem;
+          position: sticky; left: 0; max-width: calc(100vw - 2rem); }
 th, td { padding: .15rem .7rem; text-align: right; white-space: nowrap; }
 thead { border-top: 1.5px solid; border-bottom: 1px solid; } tbody { border-bottom: 1.5px solid; }
 tbody tr:nth-child(even) { background: #f5f5f5; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1.5rem; font-size: .92rem; }
 dt { font-weight: 600; } dd { margin: 0; overflow-wrap: anywhere; } summary { cursor: pointer; }
+.note { border-left: 4px solid #D55E00; padding-left: .7rem; overflow-wrap: anywhere; }
+"""
+_PHONE_CSS = """
+body { margin: 1rem auto; } img { width: 100%; max-width: 28rem; } th, td { padding: .15rem .4rem; }
+dl { display: block; } dd { margin-bottom: .5rem; }
+.wide::after { content: "Tables scroll sideways."; color: #555; font-size: .8rem; position: sticky; left: 0; }
 """
 _DEFINITIONS = {
     "truth": "The exact or certified answer for the input after it is rounded to the working precision.",
@@ -74,7 +87,8 @@ def write_report(folder: Path, record: dict[str, Any]) -> None:
     head = (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>Stability study</title>\n<style>{_CSS}</style>\n</head>\n<body>"
+        "<title>Stability study</title>\n"
+        f"<style>{_CSS}@media {_PHONE} {{{_PHONE_CSS}}}</style>\n</head>\n<body>"
     )
     write_text(folder / "report.html", "\n".join([head, *body, "</body>\n</html>\n"]))
 
@@ -96,37 +110,41 @@ def _worst_cases(rows: Sequence[Row]) -> Grid:
             }
             where = described(row, [*varying(rows, [*PROBLEM, "order"]), "n", "precision"])
             blamed = max(steps, key=steps.__getitem__) if len(steps) > 1 else None
-            cells = [where, row["condition"], row["forward_error"], f"{lost['result']:.1f}", blamed]
+            cells = [f"{lost['result']:.1f}", blamed, row["forward_error"], row["condition"], where]
         body.append([method_name(same[0]), *cells, others or "none"])
-    header = [
-        "method",
-        "case",
-        "condition",
-        "forward error",
-        "digits lost",
-        "most of them in",
-        "without an answer",
-    ]
-    return Grid(described(rows[0], [key for key in PROBLEM if not varying(rows, [key])]), header, body)
+    header = ["method", "digits lost", "most of them in", "forward error", "condition", "case", "no answer"]
+    return Grid(title(rows[0], [key for key in PROBLEM if not varying(rows, [key])]), header, body)
 
 
 def _figures(folder: Path, rows: Sequence[Row], searches: Sequence[Row]) -> list[str]:
-    """Write each plot as PNG and SVG, and return it as HTML. Matplotlib's settings are put back."""
+    """Write each plot as PNG, SVG and PDF, and return it as HTML. Matplotlib's settings are put back."""
     found = []
     with style.context(["default", _PLOT_STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        for name, caption, figure in plots(rows, searches):
-            png, svg = io.BytesIO(), io.BytesIO()
-            figure.savefig(png, format="png", dpi=150)
-            figure.set_layout_engine("none")  # Its work is done, and was most of the plot's time.
-            figure.savefig(svg, format="svg", metadata={"Date": None})
-            for suffix, picture in (("png", png), ("svg", svg)):
-                with replacing(folder / f"{name}.{suffix}") as file:
-                    file.write(picture.getvalue())
-            source = f"data:image/svg+xml;base64,{b64encode(svg.getvalue()).decode()}"
-            text = escape(caption)
-            found.append(f'<figure><img alt="{text}" src="{source}"><figcaption>{text}</figcaption></figure>')
+        for plot in plots(rows, searches):
+            figure = plot.figure
+            pictures = {format: _drawn(figure, format) for format in _METADATA}
+            for format, picture in pictures.items():
+                with replacing(folder / f"{plot.name}.{format}") as file:
+                    file.write(picture)
+            wide, narrow = map(_inline, (pictures["svg"], _drawn(plot.narrow_figure, "svg")))
+            text = escape(plot.caption)
+            found.append(
+                f'<figure><picture><source media="{_PHONE}" srcset="{narrow}"><img alt="{text}" src="{wide}">'
+                f"</picture><figcaption>{text}</figcaption></figure>"
+            )
     return found
+
+
+def _drawn(figure: Figure, format: str) -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=format, dpi=150, metadata=_METADATA[format])
+    figure.set_layout_engine("none")  # Its work is done, and was most of the plot's time.
+    return picture.getvalue()
+
+
+def _inline(svg: bytes) -> str:
+    return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
 
 
 def _table(grid: Grid) -> str:

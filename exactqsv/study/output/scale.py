@@ -26,6 +26,11 @@ class ErrorScale:
         """The place of an error of 1."""
         return max(self.low / (self.low - self.high), 1 - _HEADROOM)
 
+    @property
+    def squeeze(self) -> float:
+        """How many decades above an error of 1 take the room of one below it."""
+        return max(self.high / -self.low * (1 - _HEADROOM) / _HEADROOM, 1)
+
     def __call__(self, decade: float) -> float:
         if decade <= 0:
             return self.knee * (1 - decade / self.low)
