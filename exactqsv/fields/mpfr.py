@@ -39,7 +39,10 @@ class MpfrField(MultiprecisionField):
             return gmpy2.mpc(re, im)
 
     def _dyadics(self, a: Element) -> list[tuple[int, int]] | None:
-        return dyadics(a.real, a.imag) if isinstance(a, gmpy2.mpc) else dyadics(a)
+        if not isinstance(a, gmpy2.mpc):
+            return dyadics(a)
+        with self.arithmetic():  # Taking a part rounds it to the current context, which may be the user's.
+            return dyadics(a.real, a.imag)
 
     def convert(self, value: Scalar) -> Element:
         if type(value) is fmpq:
@@ -58,7 +61,7 @@ class MpfrField(MultiprecisionField):
 
     def rounded_to(self, other: Field, elements: Array) -> Array:
         """Past the range of machine floats they overflow, or underflow."""
-        with other.arithmetic():
+        with self.arithmetic(), other.arithmetic():
             if other.machine_form == "floats":
                 return elements.astype(other.dtype)
             if isinstance(other, MpfrField):

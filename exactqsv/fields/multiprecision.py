@@ -52,11 +52,12 @@ class MultiprecisionField(Field):
 
     def pivot(self, column: Array) -> int:
         """Take the first entry of the largest |re| + |im|, as the machine fields do."""
-        try:
-            ends = sorted({int(column.argmax()), int(column.argmin())})
-            best = max(ends, key=lambda i: abs(column[i]))
-        except TypeError:  # Complex numbers have no order.
-            best = int(np.argmax([abs(a.real) + abs(a.imag) for a in column]))
+        with self.arithmetic():
+            try:
+                ends = sorted({int(column.argmax()), int(column.argmin())})
+                best = max(ends, key=lambda i: abs(column[i]))
+            except TypeError:  # Complex numbers have no order.
+                best = int(np.argmax([abs(a.real) + abs(a.imag) for a in column]))
         return super().pivot(column) if column[best] == 0 else best  # A nan loses every comparison.
 
     def __reduce__(self) -> tuple[Any, ...]:

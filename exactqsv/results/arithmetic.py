@@ -31,7 +31,7 @@ def entrywise(operation: Callable[[Any, Any], Any], preferred: Field, left: Tabl
         raise InputError(f"the shapes {left.values.shape} and {right.values.shape} do not agree") from None
     K = common_field(preferred, left, right)
     with K.arithmetic():
-        a, b = K.array(left.values), K.array(right.values)
+        a, b = K.array(np.atleast_1d(left.values)), K.array(np.atleast_1d(right.values))
         if operation is operator.truediv and first_zero(K, b.ravel()) >= 0:
             raise ZeroDivisionError(f"division by zero in {K}")
         return K, _checked(K, operation(a, b))

@@ -57,10 +57,16 @@ def sympy_matrix(K: Field, rows: Iterable[Array]) -> Any:
     def entry(value: Scalar) -> Any:
         if K.precision is None or not _is_finite(value):
             return sympy.nan if isinstance(value, arb | acb) else to_sympy(value)
-        re, im = (to_sympy(part) for part in parts(approximate(value, K.precision, K.name)))
-        return sympy.Float(re, precision=K.precision) + sympy.I * sympy.Float(im, precision=K.precision)
+        return sympy_float(value, K.precision)
 
     return sympy.Matrix([[entry(K.export(a)) for a in row] for row in rows])
+
+
+def sympy_float(value: Scalar, bits: int) -> Any:
+    import sympy
+
+    re, im = (sympy.Float(to_sympy(part), precision=bits) for part in parts(approximate(value, bits, "mp")))
+    return re + sympy.I * im
 
 
 def mpmath_matrix(K: Field, rows: Iterable[Array], bits: int | None) -> Any:

@@ -8,6 +8,7 @@ from flint import acb, arb
 
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Element, Field
+from exactqsv.results.conversion import sympy_float
 from exactqsv.scalars.formatting import formatted
 from exactqsv.scalars.gaussian import parts
 from exactqsv.scalars.intake import NotFiniteError, scalar
@@ -62,6 +63,10 @@ def _printable(base: Any) -> Any:
             return formatted(
                 str(self), *parts(midpoint(value) if isinstance(value, arb | acb) else value), spec
             )
+
+        def _sympy_(self) -> Any:
+            """SymPy would read a ball as a float, with 53 of its bits."""
+            return sympy_float(scalar(self), max(self.bits(), 53))
 
         def _latex(self, printer: object = None) -> str:
             text = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", str(self))

@@ -268,10 +268,10 @@ class Result:
         def __setitem__(self, key: object, value: object) -> NoReturn:
             raise TypeError(f"a Result cannot be changed; change a copy from {_CONVERSIONS}")
 
-        def _refuse(self, other: object) -> NoReturn:
-            raise TypeError(f"a Result has no powers, remainders or order; use @, or {_CONVERSIONS}")
+        def _refuse(self, other: object = None) -> NoReturn:
+            raise TypeError(f"this is not defined for a whole Result; use one entry, or {_CONVERSIONS}")
 
-        __pow__ = __rpow__ = __mod__ = __floordiv__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+        __round__ = __pow__ = __rpow__ = __mod__ = __floordiv__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
 
 
 def _preferred(left: object, right: object) -> Field:

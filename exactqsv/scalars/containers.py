@@ -11,6 +11,7 @@ import numpy as np
 
 from exactqsv.errors import InputError, brief
 from exactqsv.limiting import require, require_memory
+from exactqsv.scalars.scalar import is_sympy
 
 
 def is_sequence(data: object) -> bool:
@@ -26,7 +27,7 @@ def is_sequence(data: object) -> bool:
 
 def listed(data: Any, name: str) -> list[Any]:
     """Return the entries of a vector, or the rows of a matrix. Labels are left behind; the order counts."""
-    if isinstance(data, Mapping) and not is_sequence(data):
+    if (isinstance(data, Mapping) and not is_sequence(data)) or (is_sympy(data) and hasattr(data, "keys")):
         raise InputError(f"{name} is a mapping; give its keys or its values, as in list(data.values())")
     if isinstance(data, Set):
         raise InputError(f"{name} is a set, which has no order; give a list, as in sorted(data)")

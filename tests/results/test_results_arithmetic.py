@@ -122,6 +122,7 @@ def test_overflow_is_reported(field):
         (lambda A: np.eye(3) * A, "@"),
         (lambda A: 1 / A, "inverse"),
         (lambda A: A**2, "to_sympy"),
+        (lambda A: round(A, 2), "to_numpy"),
         (lambda A: A < 1, "to_numpy"),
         (lambda A: A.trace(), "to_sympy"),
         (lambda A: np.sqrt(A), "to_numpy"),
@@ -160,6 +161,7 @@ def test_sympy_takes_a_result_exactly(A, swallow):
 def test_sympy_takes_every_field_whole():
     assert sympy.Matrix(held([a, "1/3+i"])).tolist() == [[a], [sympy.Rational(1, 3) + sympy.I]]
     assert abs(3 * sympy.Matrix(held(["1/3"], "mp:200"))[0] - 1) < 2**-195
+    assert abs(3 * sympy.sympify(held(["1/3"], "ball:200")[0]) - 1) < 2**-195
     assert sympy.Matrix(held([-1], "gf:2^89-1"))[0] == 2**89 - 2
 
 

@@ -62,6 +62,7 @@ def test_a_column_of_floats_does_not_round_the_integers_beside_it():
     ("data", "message"),
     [
         ({0: 5, 1: 6}, "mapping.*values"),
+        (sympy.Dict({0: 5, 1: 6}), "mapping"),
         ({5, 6}, "no order"),
         (bytearray(b"12"), "must be a list"),
         (pd.Series([1, None], dtype="Int64"), r"b\[1\].*not a number"),

@@ -13,7 +13,6 @@ from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
-import numpy as np
 import pytest
 from click.testing import CliRunner
 from matplotlib.image import imread

@@ -13,8 +13,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 
 from exactqsv.study.cases import Row
 from exactqsv.study.measures import FAILURES
