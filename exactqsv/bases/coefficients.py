@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from exactqsv.errors import InputError
-from exactqsv.scalars.intake import Table, is_sequence, joined, scalars, table, vector
+from exactqsv.scalars.containers import is_sequence, listed
+from exactqsv.scalars.intake import Table, joined, scalars, table, vector
 from exactqsv.scalars.scalar import is_sympy
 
 
@@ -47,7 +48,7 @@ def coefficient(name: str, given: Any, shape: tuple[int, ...] = ()) -> Coefficie
         return Coefficient(name, _stack([given], name, shape), shape, constant=True)
     if not shape:
         return Coefficient(name, vector(given, name))
-    items = _items(given)
+    items = listed(given, name)
     found = _shape(items)
     one_value = found == shape or (len(shape) == 1 < shape[0] and found in ((1, *shape), (*shape, 1)))
     return Coefficient(name, _stack([items] if one_value else items, name, shape), shape, one_value)
@@ -86,12 +87,8 @@ def _is_function(given: Any) -> bool:
     )
 
 
-def _items(given: Any) -> list[Any]:
-    return list(given.tolist() if hasattr(given, "tolist") else given)
-
-
 def _shape(given: Any) -> tuple[int, ...]:
     if not is_sequence(given):
         return ()
-    items = _items(given)
+    items = listed(given, "a coefficient")
     return (len(items), *_shape(items[0])) if items else (0,)

@@ -15,7 +15,8 @@ from exactqsv.bases.rank import rank_factors, threshold
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Element, Field, first_zero
 from exactqsv.fields.selection import field_for
-from exactqsv.scalars.intake import Table, is_sequence, table, vector
+from exactqsv.scalars.containers import is_sequence, listed
+from exactqsv.scalars.intake import Table, table, vector
 from exactqsv.scalars.scalar import is_sympy
 
 
@@ -78,7 +79,7 @@ def from_polynomials(
 
     `x` names the variable of SymPy expressions that have other symbols too.
     """
-    if not is_sequence(polynomials) or not (polynomials := list(polynomials)):
+    if not is_sequence(polynomials) or not (polynomials := listed(polynomials, "the polynomials")):
         raise InputError("give the polynomials as a list: Q₀ first, then Q₁, and so on")
     tables = [vector(p, f"polynomial {k}") for k, p in enumerate(_coefficient_lists(polynomials, x))]
     K, n = field_for(field, *tables), len(tables)

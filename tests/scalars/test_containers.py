@@ -109,3 +109,17 @@ def test_gmpy2_numbers_are_read_whatever_the_context():
     with gmpy2.ieee(16):
         assert values([z]) == expected
     assert expected[0].real > 10**399
+
+
+@pytest.mark.parametrize(
+    "basis",
+    [
+        lambda hold: qsv.bases.from_polynomials(hold([[1, 0], [2, 3]])),
+        lambda hold: qsv.bases.quasiseparable(hold([[1, 2], [0, 1]]), [1, 0], [1, 2], 1, 0),
+        lambda hold: qsv.bases.from_hessenberg(hold([[1, 2], [3, 4]])),
+    ],
+)
+def test_a_data_frame_defines_the_same_basis_as_lists(basis):
+    assert (
+        qsv.vandermonde([2, 5], basis(pd.DataFrame)).dense() == qsv.vandermonde([2, 5], basis(list)).dense()
+    )
