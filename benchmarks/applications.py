@@ -1,10 +1,7 @@
 """Fits, matrices of weights and the evaluation of an interpolant, against NumPy, SciPy and FLINT."""
 
-from itertools import accumulate
-from operator import mul
-
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat
 from measuring import duration, heading, in_new_process, peak_memory, pick, require, row, side_by_side, times
 from numpy.polynomial import chebyshev
 from scipy.interpolate import BarycentricInterpolator
@@ -26,15 +23,6 @@ def _normal_equations(x, y):
     return (VT * V).solve(VT * b)
 
 
-def _in_integers(x, y):
-    """The same, by someone who clears the denominators first."""
-    rows = [list(accumulate([(a * 10**6).p] * DEGREE, mul, initial=1)) for a in x]
-    V, b = fmpz_mat(rows), fmpz_mat(len(y), 1, [(a * 10**6).p for a in y])
-    VT = V.transpose()
-    scaled = (VT * V).solve(VT * b).entries()
-    return fmpq_mat([[c * fmpq(10) ** (6 * k - 6)] for k, c in enumerate(scaled)])
-
-
 def _fit_memory(degree):
     x, y = _data(1_000_000)
     qsv.fit(x[:50_000], y[:50_000], 5).coefficients.tolist()
@@ -44,14 +32,11 @@ def _fit_memory(degree):
 def fits():
     heading(f"Fits of degree {DEGREE}", "Data", "Peer", "exactqsv", "Peer's time", "Ratio")
     x, y = ([fmpq(round(a * 10**6), 10**6) for a in column] for column in _data(10_000))
-    (found, ours), *peers = side_by_side(
-        lambda: qsv.fit(x, y, DEGREE).coefficients.to_flint(),
-        lambda: _normal_equations(x, y),
-        lambda: _in_integers(x, y),
+    (expected, peer), (found, ours) = side_by_side(
+        lambda: _normal_equations(x, y), lambda: qsv.fit(x, y, DEGREE).coefficients.to_flint()
     )
-    for matrix, (expected, peer) in zip(("fmpq_mat", "fmpz_mat"), peers, strict=True):
-        require(found == expected, "the fit differs from FLINT's")
-        row("10,000 decimals of 6 places", f"normal equations in FLINT's `{matrix}`", *_cells(ours, peer))
+    require(found == expected, "the fit differs from FLINT's")
+    row("10,000 decimals of 6 places", "FLINT's normal equations", *_cells(ours, peer))
 
     x, y = _data(1_000_000)
     (expected, peer), (found, ours) = side_by_side(

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from exactqsv.applications.lagrange import barycentric_weights, lagrange_rows, require_distinct
+from exactqsv.bases import node_families
 from exactqsv.bases.basis import FieldSpec
 from exactqsv.bases.variables import at_points, highest_derivative, with_derivatives
 from exactqsv.errors import InputError, brief, whole_number
@@ -17,11 +18,14 @@ from exactqsv.matrices.fitting.normal_equations import (
     require_sizes,
 )
 from exactqsv.matrices.rounded_once import Rows, computed_rows, field_of_job, finished, require_room
+from exactqsv.progress import working
 from exactqsv.results.result import Result
+from exactqsv.scalars.containers import is_sequence
 from exactqsv.scalars.given import Number, Numbers
-from exactqsv.scalars.intake import Table, is_sequence, vector
+from exactqsv.scalars.intake import Table, vector
 
 
+@working("Finding the weights")
 def derivative_weights(
     nodes: Numbers,
     order: int,
@@ -44,6 +48,8 @@ def derivative_weights(
     [-3/35, 12/35, 17/35, 12/35, -3/35]
     """
     x, order = read_nodes(nodes), whole_number(order, "the order of a derivative")
+    if isinstance(at, str) and ":" in at:
+        at = node_families.nodes(at)
     many = is_sequence(at)
     points = vector(at if many else [at], "at")
     if not len(points.values):

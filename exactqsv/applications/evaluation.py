@@ -13,13 +13,14 @@ from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.rough import log_sizes
 from exactqsv.fields.selection import field_for
-from exactqsv.matrices.fitting.float_points import FloatPoints
+from exactqsv.matrices.fitting.float_points import FloatPoints, in_floats
 from exactqsv.matrices.rounded_once import Rows, computed_rows
 from exactqsv.scalars.intake import Table
 
 # Up to this many products of a node and a point, balls take about 10 ms (`benchmarks/run.py evaluation`).
 _ALWAYS_IN_BALLS = 10_000
 _POINTS_AT_ONCE = 2**14  # These fit the processor's cache.
+_LEAST_RESIDUAL = 1e-7  # relative to the values; a smaller one is lost in their rounding
 _AGREEMENT = 2.0**-46  # of two sums of a series, relative to its largest value
 
 
@@ -37,6 +38,27 @@ def values_at(form: Form, K: Field, points: Table) -> Array:
         if (left := ~np.isfinite(values)).any():
             values[left] = _rounded_once(form, float64, t[left])
         return values.astype(K.dtype)
+
+
+def values_in_floats(form: Form, points: Table) -> Array:
+    """Return the values in float64, or in complex128 if any is not real, whatever the polynomial's field."""
+    values = values_at(form, field_for("float64", Table(np.zeros(1, complex), points.kind)), points)
+    return values if values.imag.any() else values.real
+
+
+def residuals(form: Form, nodes: Table, values: Table) -> Array:
+    """Return the values less the polynomial's, in float64, with at least six digits of the largest."""
+    y = in_floats(values.values)
+    with np.errstate(all="ignore"):
+        r: Array = y - values_in_floats(form, nodes)
+    if _LEAST_RESIDUAL * np.abs(y).max() < np.abs(r).max() < math.inf:
+        return r
+
+    def job(W: Field) -> Rows:
+        p, x = form.over(W), nodes.values
+        return lambda some: (W.array(values.values[some]) - p(at_points(W, W.array(x[some]))))[:, None]
+
+    return computed_rows(field_for("float64"), len(y), job, "the residuals")[:, 0]
 
 
 def _rounded_once(form: Form, K: Field, t: Array) -> Array:

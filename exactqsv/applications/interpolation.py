@@ -10,10 +10,12 @@ from exactqsv.matrices.constructors import read_nodes, vandermonde
 from exactqsv.matrices.fitting.normal_equations import require_enough_nodes, require_sizes
 from exactqsv.matrices.rounded_once import field_of_job, require_room
 from exactqsv.matrices.structured import definition_of
+from exactqsv.progress import working
 from exactqsv.scalars.given import Numbers
 from exactqsv.scalars.intake import Table, vector
 
 
+@working("Interpolating")
 def interpolate(
     nodes: Numbers,
     values: Numbers,
@@ -46,6 +48,7 @@ def interpolate(
     return defined_by(form, V.basis, coefficients.field, coefficients)
 
 
+@working("Fitting")
 def fit(
     nodes: Numbers,
     values: Numbers,

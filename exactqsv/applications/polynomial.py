@@ -13,12 +13,16 @@ from exactqsv.bases.named import monomial
 from exactqsv.errors import InputError, brief, whole_number
 from exactqsv.fields.contract import Field
 from exactqsv.fields.selection import field_for
+from exactqsv.fields.widening import kept_or_widened
 from exactqsv.matrices import accuracy
 from exactqsv.matrices.rounded_once import computed, finished
+from exactqsv.progress import working
 from exactqsv.results import portable
-from exactqsv.results.result import Result, elements_of, needs_wider_field, table_of
+from exactqsv.results.entries import Entry
+from exactqsv.results.result import Result, elements_of, table_of
+from exactqsv.scalars.containers import is_sequence
 from exactqsv.scalars.given import Matrix, Number, Numbers
-from exactqsv.scalars.intake import EXACT, Table, is_sequence, scalars, table, vector
+from exactqsv.scalars.intake import EXACT, Table, scalars, table, vector
 from exactqsv.threads import cached_property
 
 if TYPE_CHECKING:
@@ -66,7 +70,7 @@ class Polynomial:
         self._form: Form = Series(len(given.values), None, self.basis, given)
         tables = coefficient_tables(self.basis, len(given.values))
         if field is None and isinstance(coefficients, Result):
-            field = _kept(coefficients.field, *tables)
+            field = kept_or_widened(coefficients.field, *tables)
         K = self._field = field_for(field, given, *tables)
         with K.arithmetic():
             vars(self)["coefficients"] = Result(K, K.array(given.values))
@@ -85,12 +89,13 @@ class Polynomial:
             return next((k for k in reversed(range(len(a))) if not zero(a[k])), -1)
 
     @overload
-    def __call__(self, x: Number) -> Any: ...
+    def __call__(self, x: Number) -> Entry: ...
 
     @overload
     def __call__(self, x: Numbers | Matrix) -> Result: ...
 
-    def __call__(self, x: Number | Numbers | Matrix) -> Any:
+    @working("Evaluating")
+    def __call__(self, x: Number | Numbers | Matrix) -> Entry:
         """Return the value at a number, or a result of the values at a vector or a matrix of them."""
         points = table(x if is_sequence(x) else [x], "x")
         flat, K = Table(points.values.reshape(-1), points.kind), self._field_with(points)
@@ -99,7 +104,7 @@ class Polynomial:
         result = finished(K, values.reshape(points.values.shape), "the value")
         if isinstance(form, Series) and not K.rigorous:
             error = evaluation.cancellation(form, K, flat, values)
-            _warn_of_cancellation(K, error, "the value depends on", "use interpolate or fit on the data")
+            _warn_of_cancellation(K, error, "the value", "interpolate or fit the data")
         return result if is_sequence(x) else result[0]
 
     def derivative(self, order: int = 1) -> "Polynomial":
@@ -229,7 +234,7 @@ class Polynomial:
         return [Table(self._field.zeros(1), EXACT)] if self._field.machine_form == "floats" else []
 
     def _field_with(self, *others: Table) -> Field:
-        kept = _kept(self._field, *others)
+        kept = kept_or_widened(self._field, *others)
         return field_for(kept, *self._tables(exactly=kept is None), *others)
 
     def _form_in(self, K: Field) -> Form:
@@ -248,7 +253,7 @@ class Polynomial:
             points = Table(nodes.values[tried], nodes.kind)
             series = Series(len(coefficients), None, basis, table_of(coefficients))
             error = evaluation.cancellation(series, K, points, evaluation.values_at(self._form, K, points))
-            _warn_of_cancellation(K, error, "the exported polynomial depends on", "call this one instead")
+            _warn_of_cancellation(K, error, "at its nodes, the polynomial", "move the nodes towards 0")
         return coefficients
 
     def _binary(self, operation: Operation, other: "Polynomial | Number") -> "Polynomial":
@@ -285,17 +290,21 @@ def defined_by(form: Form, basis: Basis, K: Field, coefficients: Result | None =
     return polynomial
 
 
+def form_of(polynomial: Polynomial) -> Form:
+    return polynomial._form
+
+
+def exported(polynomial: Polynomial) -> Result:
+    """Return the coefficients, to stand alone: after a warning if they cannot give back the data."""
+    return polynomial._exported(polynomial.basis)
+
+
 def _constant(value: object, name: str) -> Series:
     if is_sequence(value):
         raise InputError(
             f"{name} must be one number, not {brief(repr(value))}; Polynomial takes coefficients"
         )
     return Series(1, None, monomial(), table([value], name))
-
-
-def _kept(K: Field, *others: Table) -> Field | None:
-    """Return K, or None if it cannot hold these tables, so that a field is inferred from all of the input."""
-    return None if not K.characteristic and any(needs_wider_field(K, other) for other in others) else K
 
 
 def _common_field(p: Polynomial, q: Polynomial, size: int) -> Field:
@@ -339,7 +348,7 @@ def _warn_of_cancellation(K: Field, error: float, what: str, remedy: str) -> Non
     if accuracy.too_large(K, error):
         digits = max(round(-error * math.log10(2)), 0)
         accuracy.warn(
-            f"{what} terms that cancel, so rounding the coefficients to {K} leaves "
-            f"{f'only about {digits} correct digits' if digits else 'no correct digit'}; {remedy}, or use a "
-            "basis that suits these points, more precision or an exact field"
+            f"{what} is a sum of terms that cancel, so rounding the coefficients to {K} leaves "
+            f"{f'only about {digits} correct digits' if digits else 'no correct digit'}; {remedy}, "
+            "or use a basis that suits these points, more precision or an exact field"
         )

@@ -21,7 +21,7 @@ from exactqsv.matrices.rounded_once import (
     finished,
     require_room,
 )
-from exactqsv.progress import report
+from exactqsv.progress import report, working
 from exactqsv.results import portable
 from exactqsv.results.result import Result, as_table, elements_of
 from exactqsv.scalars.given import Matrix, Numbers
@@ -32,6 +32,7 @@ from exactqsv.scalars.scalar import Irrational
 _POINTS_AT_ONCE = 128
 
 
+@working("Finding the weights")
 def quadrature_weights(
     nodes: Numbers,
     interval: Numbers | None = None,

@@ -11,10 +11,11 @@ import numpy as np
 from flint import acb, arb, ctx, fmpq, fmpz
 from numpy.typing import DTypeLike
 
-from exactqsv.bases.roots import roots
+from exactqsv.bases.roots import Root, roots
 from exactqsv.errors import InputError, PrecisionError, brief, choose, whole_number
 from exactqsv.fields.contract import Array
 from exactqsv.limiting import require
+from exactqsv.progress import working
 from exactqsv.scalars.gaussian import Gaussian, parts
 from exactqsv.scalars.given import Numbers
 from exactqsv.scalars.intake import Table, scalar, scalars, table, vector
@@ -165,6 +166,7 @@ UNBOUNDED = ("gauss-laguerre", "gauss-hermite")
 class Nodes(list[Scalar]):
     """A list of exact nodes, which NumPy reads as floats, so that a function can be sampled at them."""
 
+    @working("Making the nodes")
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         exact = np.fromiter(self, object, len(self))
         if _has_symbols(*self) or (dtype is not None and np.dtype(dtype) == object):
@@ -176,6 +178,7 @@ class Nodes(list[Scalar]):
         return table(list(self), "nodes")
 
 
+@working("Making the nodes")
 def nodes(name: str, n: int | None = None, interval: Numbers | None = None, seed: int = 0) -> Nodes:
     """Return n exact nodes of a family. The name may carry n and a seed: "chebyshev:9", "random:9:7".
 
@@ -203,6 +206,11 @@ def nodes(name: str, n: int | None = None, interval: Numbers | None = None, seed
     offset, factor = (a, b - a) if family == "harmonic" else ((a + b) / 2, (b - a) / 2)
     offset, factor = scalar(offset), scalar(factor)
     return Nodes(_mapped(offset, factor, node, real) for node in _FAMILIES[family](n, seed))
+
+
+def is_gauss_node(node: Scalar) -> bool:
+    """Return whether a node is an irrational root of an orthogonal polynomial that has no closed form."""
+    return isinstance(node.node if isinstance(node, Mapped) else node, LegendreRoot | Root)
 
 
 def _whole(value: Any, what: str) -> int:

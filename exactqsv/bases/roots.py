@@ -10,6 +10,7 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from exactqsv.bases.named import TERMS, Terms
 from exactqsv.errors import PrecisionError
+from exactqsv.limiting import require_work
 from exactqsv.progress import report
 from exactqsv.scalars.scalar import Irrational, Scalar, arb_precision, to_sympy
 
@@ -19,6 +20,7 @@ _RECURRENCES: dict[str, Terms] = {
     "hermite": TERMS["hermite"],
     "radau": partial(TERMS["jacobi"], fmpq(1), fmpq(0)),
 }
+_SECONDS = 4e-9  # for each n³: n evaluations at n bits, of n terms each
 _FIRST_BITS = 192  # enough for one rounding to float64
 
 
@@ -45,6 +47,7 @@ class Root(Irrational):
 
 def roots(family: str, n: int) -> list[Scalar]:
     """Return the roots in increasing order."""
+    require_work(_SECONDS * n**3, f"finding {n:,} nodes of gauss-{family}", "Use fewer nodes")
     found: list[Scalar] = [Root(family, n, k) for k in range(n)]
     if n == 1:
         alpha, _, delta = _RECURRENCES[family](1)

@@ -1,28 +1,16 @@
-"""The commands that compute: invert, solve, det, lu, cond, dense and weights."""
+"""The commands that compute: invert, solve, det, lu, cond and dense."""
 
-from collections.abc import Callable
-from typing import Any
-
-import click
-
-from exactqsv.applications.differentiation import derivative_weights
-from exactqsv.applications.quadrature import quadrature_weights
+from exactqsv.cli.commands import command
 from exactqsv.cli.options import (
     DIGITS,
-    FILES,
     MATRIX,
     METHOD,
-    NODES,
     RHS,
     Flags,
-    at_least,
-    given,
     one_of,
     option,
     read_flags,
 )
-from exactqsv.cli.output import Output
-from exactqsv.cli.terminal import interruptible
 from exactqsv.errors import InputError
 from exactqsv.io.formats import Results
 from exactqsv.io.stored.problems import Problem
@@ -30,24 +18,6 @@ from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.matrices.structured import StructuredMatrix, determinant_of
 from exactqsv.progress import working
 from exactqsv.results.result import single
-
-Job = Callable[[Flags], Results]
-_ACTIVITIES = {"invert": "Inverting", "solve": "Solving", "lu": "Factoring"}
-
-
-def _command(*parameters: click.Parameter) -> Callable[[Job], click.Command]:
-    """Make a command of a function from flags to results. Its docstring is the help."""
-
-    def decorate(job: Job) -> click.Command:
-        def run(**flags: Any) -> None:
-            output = Output.checked(flags["output"], flags["format"])
-            with interruptible(), working(_ACTIVITIES.get(job.__name__, "Computing")):
-                results = job(flags | {"format": output.format})
-            output.send(results, flags.get("digits"))
-
-        return click.Command(job.__name__, callback=run, params=[*parameters, *FILES], help=job.__doc__)
-
-    return decorate
 
 
 @working("Building the matrix")
@@ -57,7 +27,7 @@ def _matrix(p: Problem) -> StructuredMatrix:
     return vandermonde_like(p.nodes, p.basis, p.G, p.B, p.field, p.form)
 
 
-@_command(*MATRIX, METHOD, DIGITS)
+@command(*MATRIX, METHOD, DIGITS)
 def invert(flags: Flags) -> Results:
     """Invert the matrix. Its rows belong to the nodes.
 
@@ -70,7 +40,7 @@ def invert(flags: Flags) -> Results:
     return {"inverse": _matrix(read_flags(flags)).inverse(flags["method"], digits=flags["digits"])}
 
 
-@_command(
+@command(
     *MATRIX,
     *RHS,
     option("--transpose", is_flag=True, help="Solve with the transpose, which is not conjugated."),
@@ -104,7 +74,7 @@ def solve(flags: Flags) -> Results:
     return {"solution": solution}
 
 
-@_command(*MATRIX, DIGITS)
+@command(*MATRIX, DIGITS)
 def det(flags: Flags) -> Results:
     """Compute the determinant.
 
@@ -115,7 +85,7 @@ def det(flags: Flags) -> Results:
     return {"det": determinant_of(_matrix(read_flags(flags)), flags["digits"])}
 
 
-@_command(
+@command(
     *MATRIX, option("--factor", metavar="P|L|U", callback=one_of("PLU", "factor"), help="Give one factor.")
 )
 def lu(flags: Flags) -> Results:
@@ -131,7 +101,7 @@ def lu(flags: Flags) -> Results:
     return {name: factor for name, factor in factors if flags["factor"] in (None, name)}
 
 
-@_command(
+@command(
     *MATRIX,
     option(
         "--norm",
@@ -152,7 +122,7 @@ def cond(flags: Flags) -> Results:
     return {"cond": single(_matrix(read_flags(flags)).cond(flags["norm"], digits=flags["digits"]))}
 
 
-@_command(*MATRIX)
+@command(*MATRIX)
 def dense(flags: Flags) -> Results:
     """Write the matrix itself.
 
@@ -161,42 +131,3 @@ def dense(flags: Flags) -> Results:
       exactqsv dense --nodes 0,1/2,1 --basis chebyshev_t
     """
     return {"matrix": _matrix(read_flags(flags)).dense()}
-
-
-@_command(
-    *NODES,
-    option("--moments", metavar="LIST", help="The integrals of the basis, in place of an interval."),
-    option("--derivative", "--order", metavar="N", callback=at_least(0), help="The order of the derivative."),
-    option("--at", metavar="X", help="Where the derivative is taken.  [default: 0]"),
-    DIGITS,
-)
-def weights(flags: Flags) -> Results:
-    """Compute the weights of a quadrature rule, or of a derivative.
-
-    A rule integrates over --interval. Without it, a family's rule integrates over the family's own
-    interval, and a list's over the span of its nodes.
-
-    \b
-    Examples:
-      exactqsv weights --nodes 0,1,2,3,4
-      exactqsv weights --nodes gauss-legendre:3 --interval 0,1 --digits 20
-      exactqsv weights --nodes -2,-1,0,1,2 --derivative 2
-    """
-    order, has_moments = flags["derivative"], flags["moments"] is not None
-    if order is None and flags["at"] is not None:
-        raise InputError("--at says where a derivative is taken; add its order, as in --derivative 1")
-    if order is not None and has_moments:
-        raise InputError("--moments is for a quadrature rule; remove it, or --derivative")
-    p = read_flags(flags, wants_interval=order is None and not has_moments)
-    if p.G is not None or p.multiplicities:
-        raise InputError(
-            "weights belong to plain nodes; remove G and B, or the multiplicities, from the problem"
-        )
-    common = {"field": p.field, "digits": flags["digits"]}
-    if order is not None:
-        at = 0 if flags["at"] is None else given(flags, "at").one()
-        return {"weights": derivative_weights(p.nodes, order, at, **common)}
-    if has_moments:
-        moments = given(flags, "moments").array()
-        return {"weights": quadrature_weights(p.nodes, moments=moments, basis=p.basis, **common)}
-    return {"weights": quadrature_weights(p.nodes, p.interval, **common)}

@@ -20,6 +20,7 @@ from exactqsv.progress import working
 
 Flags = dict[str, Any]
 _TABLE_SUFFIXES = (".csv", ".tsv", ".npy", ".mtx")
+_OTHER_LISTS = ("moments", "at", "intervals", "weights")  # flags that may name a file, but are no key
 _SYNONYMS = {
     "matrix-market": "mtx",
     "matrixmarket": "mtx",
@@ -116,7 +117,7 @@ def read_flags(flags: Flags, wants_interval: bool = False) -> Problem:
             f"{brief(files[-1])!r} is neither a flag's value nor the problem file; "
             "write a list without spaces, as in --nodes 1,2,3, or put it in quotes"
         )
-    if [*files, *(flags.get(key) for key in (*KEYS, "moments"))].count("-") > 1:
+    if [*files, *(flags.get(key) for key in (*KEYS, *_OTHER_LISTS))].count("-") > 1:
         raise InputError("standard input can be read only once; give - to one flag, and files to the others")
     if files and _is_table(files[0]):
         if flags["nodes"] is not None:
@@ -132,7 +133,8 @@ def read_flags(flags: Flags, wants_interval: bool = False) -> Problem:
         raise InputError(
             "--interval moves a family such as equispaced:9, but these nodes are listed; remove it"
         )
-    _require_kept(flags["output"], [*files, *(path for value in keys.values() if (path := value.path()))])
+    lists = [*keys.values(), *(given(flags, key) for key in _OTHER_LISTS if flags.get(key) is not None)]
+    _require_kept(flags["output"], [*files, *(path for value in lists if (path := value.path()))])
     if "rhs" in flags and flags["nodes"] and flags["rhs"] in (None, flags["nodes"]):
         shares_a_file = flags["nodes"] == "-" or (keys["nodes"].path() and not family_of(keys["nodes"]))
         has_its_own = "rhs" in keys and (flags["rhs"] is None or flags["column"] or flags["rhs_column"])

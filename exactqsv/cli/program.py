@@ -19,7 +19,9 @@ from exactqsv.limiting import DEFAULTS, limits
 
 # The module and the name of each subcommand. A module is imported only when its command is wanted.
 COMMANDS = {
-    **{name: ("matrix", name) for name in ("invert", "solve", "det", "lu", "cond", "dense", "weights")},
+    **{name: ("matrix", name) for name in ("invert", "solve", "det", "lu", "cond", "dense")},
+    "fit": ("fit", "fit"),
+    "weights": ("weights", "weights"),
     "prove": ("prove", "command"),
     "study": ("study", "command"),
 }

@@ -32,7 +32,7 @@ def _single(name: str, metavar: str, help: str) -> click.Option:
         _axis("--ranks", "plain, or displacement ranks with random generators."),
         _single("--problem", "FILE", "A problem file, in place of the five flags above."),
         _axis("--orders", "Orders of the nodes: auto (each method's own), given, sorted, leja, random."),
-        _axis("--tasks", "inverse, solve, solve-transposed."),
+        _axis("--tasks", "inverse, solve, solve-transposed, fit, fit:DEGREE."),
         _axis("--rhs", "Right-hand sides: random, alternating, ones; or numbers; or a file."),
         RHS_COLUMN,
         _axis("--precisions", "Bits, or formats such as float32, float16:up, bfloat16:stochastic."),

@@ -1,6 +1,7 @@
 """The m×(d + 1) matrix V[i, j] = Qⱼ(xᵢ) of a least-squares fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial, reduce
 from types import SimpleNamespace
 from typing import Any
 
@@ -12,9 +13,10 @@ from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.machine import any_complex
 from exactqsv.fields.selection import field_for
+from exactqsv.fields.widening import kept_or_widened
 from exactqsv.limiting import require_memory
 from exactqsv.matrices import accuracy
-from exactqsv.matrices.conditioning import condition_number
+from exactqsv.matrices.conditioning import Norm, condition_number
 from exactqsv.matrices.fitting.normal_equations import (
     LeastSquares,
     pseudo_inverse,
@@ -22,13 +24,19 @@ from exactqsv.matrices.fitting.normal_equations import (
     require_sizes,
 )
 from exactqsv.matrices.operator import Operator, as_matrix, shaped_like
-from exactqsv.matrices.rounded_once import computed, field_of_job, finished, require_room
+from exactqsv.matrices.rounded_once import computed, computed_rows, field_of_job, finished, require_room
+from exactqsv.progress import working
 from exactqsv.results import portable
-from exactqsv.results.result import Result, needs_wider_field
+from exactqsv.results.entries import Entry
+from exactqsv.results.result import Result, elements_of
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.given import Matrix, Numbers
 from exactqsv.scalars.intake import Table, table
 from exactqsv.threads import cached_property
+
+_ALWAYS_IN_BALLS = 10_000  # entries, which take some 20 ms
+_SAMPLED_ROWS = 32
+_BITS_TO_LOSE = 12  # in a large matrix of machine floats, or in a product with it
 
 
 class RectangularMatrix(Operator):
@@ -55,15 +63,20 @@ class RectangularMatrix(Operator):
         with self.field.arithmetic():
             return Result(self.field, self.field.array(self._nodes.values))
 
+    @working("Building the matrix")
     def dense(self) -> Result:
         """Return every entry."""
         K, (m, n) = self.field, self.shape
         require_memory(
             K.entry_bytes * m * n, f"the {m:,}×{n:,} matrix", "Use lstsq or @, which never form it"
         )
-        with K.arithmetic():
-            return accuracy.finite(Result(K, self._entries(K)), "the matrix")
+        if self._floats_suffice:
+            return accuracy.finite(raw_entries(self), "the matrix")
+        return finished(
+            K, computed_rows(K, m, lambda W: partial(self._entries, W), "the matrix"), "the matrix"
+        )
 
+    @working("Fitting")
     def lstsq(self, b: Numbers | Matrix, *, digits: int | None = None) -> Result:
         """Return the c that minimises ‖Vc − b‖₂. b is flat, or has a column for each problem."""
         given = self._fitting(b, 0, "the right-hand side")
@@ -78,13 +91,14 @@ class RectangularMatrix(Operator):
         solution = computed(K, job, "the solution")
         return finished(K, solution[:, 0] if given.values.ndim == 1 else solution, "the solution", digits)
 
+    @working("Inverting")
     def pinv(self, *, digits: int | None = None) -> Result:
         """Return the pseudo-inverse (VᴴV)⁻¹Vᴴ."""
         K, what = self._field_of_fit(digits), "the pseudo-inverse"
         require_room(K, (3, *self.shape), what)
         return finished(K, computed(K, lambda W: pseudo_inverse(W, self._entries(W)), what), what, digits)
 
-    def cond(self, norm: int | float | str = 2) -> Any:
+    def cond(self, norm: Norm = 2) -> Entry:
         """Return ‖V‖·‖V⁺‖ in the norm 1, 2, "inf" or "fro". Exact fields round only the 2-norm."""
         # The transpose has the same 2-norm, and a Gram matrix that is small.
         inverse = (lambda: self.pinv().T) if str(norm) == "2" else self.pinv
@@ -104,28 +118,42 @@ class RectangularMatrix(Operator):
         nodes = Table(portable.each(portable.freeze, self._nodes.values), self._nodes.kind)
         return _unpickle, (nodes, self.basis, self.degree, self._spec)
 
+    @working("Multiplying")
     def _apply(self, given: Table, transposed: bool) -> tuple[Field, Storage]:
         K = self._field_with(given)
+
+        def job(W: Field) -> Array:
+            return _product(W, W.array(given.values), self._columns(W), transposed)
+
+        if K.machine_form == "floats" and self._floats_suffice:
+            with K.arithmetic():
+                sizes = _product(K, np.abs(K.array(given.values)), map(np.abs, self._columns(K)), transposed)
+                if accuracy.relative(K, sizes, product := job(K)) <= _BITS_TO_LOSE:
+                    return K, product
+        result = finished(K, computed(K, job, "the product"), "the product")
+        return K, elements_of(result)
+
+    @cached_property
+    def _floats_suffice(self) -> bool:
+        """Whether the matrix is too large for balls, and machine floats get a sample of its rows right."""
+        K, (m, n) = self.field, self.shape
+        if K.machine_form != "floats" or m * n <= _ALWAYS_IN_BALLS:
+            return False
+        sample = np.linspace(0, m - 1, _SAMPLED_ROWS).astype(int)
+        truth = computed(K, lambda W: self._entries(W, sample), "the matrix")
         with K.arithmetic():
-            rows = K.array(given.values)
-            if transposed:
-                product = np.concatenate([K.matmul(rows, Q[:, None]) for Q in self._columns(K)], axis=1)
-            else:
-                product = K.zeros((len(rows), self.shape[0]))
-                for factors, Q in zip(rows.T, self._columns(K), strict=True):
-                    product += factors[:, None] * Q
-        accuracy.finite(Result(K, product), "the product")
-        return K, product
+            error = accuracy.relative(K, self._entries(K, sample) - truth, truth)
+        return error <= _BITS_TO_LOSE - (K.precision or 0)
 
     def _is_real(self) -> bool:
         return not any_complex((given.values for given in (self._nodes, *self._coefficients)), "float64")
 
-    def _columns(self, K: Field) -> Iterator[Array]:
-        x = at_points(K, K.array(self._nodes.values))
+    def _columns(self, K: Field, rows: Array | slice = slice(None)) -> Iterator[Array]:
+        x = at_points(K, K.array(self._nodes.values[rows]))
         return polynomials(recurrence_over(self.basis, K, self._coefficients), x)
 
-    def _entries(self, K: Field) -> Array:
-        return np.stack(list(self._columns(K)), axis=1)
+    def _entries(self, K: Field, rows: Array | slice = slice(None)) -> Array:
+        return np.stack(list(self._columns(K, rows)), axis=1)
 
     def _fitting(self, data: object, axis: int, name: str) -> Table:
         """Read a vector or a matrix that has as many rows as this matrix has along the axis."""
@@ -138,8 +166,8 @@ class RectangularMatrix(Operator):
         return given
 
     def _field_with(self, *others: Table) -> Field:
-        widen = self._spec is None and any(needs_wider_field(self.field, other) for other in others)
-        return field_for(None if widen else self.field, self._nodes, *self._coefficients, *others)
+        kept = kept_or_widened(self.field, *others) if self._spec is None else self.field
+        return field_for(kept, self._nodes, *self._coefficients, *others)
 
     def _field_of_fit(self, digits: int | None, *others: Table) -> Field:
         require_enough_nodes(self._nodes, self.degree)
@@ -147,6 +175,20 @@ class RectangularMatrix(Operator):
             return field_of_job(self._spec, digits, self._nodes, *self._coefficients, *others)
         require_sizes(self.field)
         return self._field_with(*others)
+
+
+def raw_entries(V: RectangularMatrix) -> Result:
+    """Return the entries as the recurrence gives them at the working precision."""
+    with V.field.arithmetic():
+        return Result(V.field, V._entries(V.field))
+
+
+def _product(K: Field, rows: Array, columns: Iterable[Array], transposed: bool) -> Array:
+    """Return V·v, or Vᵀ·v, for each v among `rows`, from one column of V at a time."""
+    if transposed:
+        return np.concatenate([K.matmul(rows, Q[:, None]) for Q in columns], axis=1)
+    terms = (factors[:, None] * Q for factors, Q in zip(rows.T, columns, strict=True))
+    return np.asarray(reduce(np.add, terms))
 
 
 def _unpickle(frozen: Table, basis: Basis, degree: int, field: FieldSpec) -> RectangularMatrix:

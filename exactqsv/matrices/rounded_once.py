@@ -18,7 +18,7 @@ from exactqsv.fields.selection import field as named_field
 from exactqsv.fields.selection import field_for
 from exactqsv.limiting import require, require_memory
 from exactqsv.matrices import accuracy
-from exactqsv.progress import report
+from exactqsv.progress import report, working
 from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.intake import Table
 from exactqsv.scalars.scalar import arb_precision
@@ -81,6 +81,7 @@ def computed(K: Field, job: Callable[[Field], Array], what: str, *, graded: bool
     return only
 
 
+@working("Computing")
 def computed_rows(
     K: Field, count: int, job: Callable[[Field], Rows], what: str, *, graded: bool = False
 ) -> Array:
@@ -183,9 +184,9 @@ def _element(K: Field, ball: Element) -> Element:
 
 def _batches(indices: Array, what: str) -> Iterator[Array]:
     for first in range(0, len(indices), _ROWS_AT_ONCE):
-        report(f"Computing {what}", first, len(indices))
+        report(what, first, len(indices))
         yield indices[first : first + _ROWS_AT_ONCE]
-    report(f"Computing {what}", len(indices), len(indices))
+    report(what, len(indices), len(indices))
 
 
 def _whole_steps(bits: float) -> int:

@@ -17,6 +17,7 @@ from exactqsv.matrices.structured import StructuredMatrix, definition_of
 from exactqsv.problem import Options
 from exactqsv.scalars.intake import Table
 from exactqsv.study import inputs
+from exactqsv.study.fits import is_fit
 from exactqsv.study.methods import Answer, Method
 from exactqsv.study.norms import resolution
 from exactqsv.study.settings import Settings
@@ -63,12 +64,13 @@ class Rounded:
         """Run the method, and undo the order of the nodes. Each run starts a stochastic field afresh."""
         labels, b = self.case.labels, self.b
         task = labels["task"]
-        if b is not None and task == "solve":
+        by_node = task == "solve" or is_fit(task)  # b has a row for each node, and the answer has none.
+        if b is not None and by_node:
             b = inputs.rows_of(b, self.rows)
         chosen = Options(pivoting=labels["pivoting"] != "none", reorder=labels["order"] == "auto", **options)
         R = StructuredMatrix(self.definition, K or self.precision)
         found = (method or self.case.method).apply(R, task, b, chosen)
-        if task == "solve":
+        if by_node:
             return found
         return found._replace(elements=found.elements.take(self.rows.argsort(), axis=int(task == "inverse")))
 
@@ -106,6 +108,10 @@ def groups(settings: Settings) -> list[list[Case]]:
         for (task, rhs, b, goal), order, (label, K, method, pivoting) in product(
             _tasks(s, n, seed), s.orders, _runs(s, rank == "plain", seed)
         ):
+            if is_fit(task):
+                if not method.can_fit() or pivoting not in (None, s.pivoting[0]):
+                    continue
+                pivoting = None  # The normal equations need none.
             labels = {"basis": basis, "nodes": family, "rank": rank, "task": task, "rhs": rhs, "order": order}
             labels |= {"n": n, "precision": label, "method": method.name, "pivoting": pivoting}
             labels |= {"trial": trial, "seed": seed}

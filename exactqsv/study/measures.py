@@ -7,6 +7,7 @@ from flint import arb
 
 from exactqsv.scalars.scalar import arb_precision
 from exactqsv.study.cases import Case, Rounded, Row
+from exactqsv.study.fits import is_fit
 from exactqsv.study.methods import NoAnswer
 from exactqsv.study.norms import (
     Matrix,
@@ -58,7 +59,7 @@ def measure(case: Case, reference: Reference) -> Row:
 def _fill(row: Row, case: Case, reference: Reference) -> None:
     assert case.precision is not None
     truth, R, bits = reference[case.goal], reference["matrix"], resolution(row["bits"])
-    row["condition"] = size(reference.parts["condition"])
+    row["condition"] = size(reference.parts.get(f"condition {row['task']}", reference.parts["condition"]))
     given = case.at(case.precision)
 
     # Watching slows a run, so the one that is timed comes second, when any kernel has been compiled too.
@@ -101,6 +102,8 @@ def _entrywise(found: Matrix, truth: Matrix, mapped: bool) -> Row:
 
 
 def _residuals(given: Rounded, R: Matrix, X: Matrix) -> Row:
+    if is_fit(given.case.labels["task"]):  # Its residual is not meant to be small.
+        return {}
     R_norm = norm(R)
     if given.b is None:
         identity, scale = matrix(np.eye(R.nrows())), R_norm * norm(X)

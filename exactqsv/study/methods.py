@@ -22,16 +22,18 @@ from exactqsv.fields.rough import rough
 from exactqsv.fields.selection import field, field_for
 from exactqsv.io.reading.text import read_bytes
 from exactqsv.matrices.operator import columns_as_rows
+from exactqsv.matrices.rectangular import RectangularMatrix
 from exactqsv.matrices.structured import StructuredMatrix, definition_of, inverse_of, problem_of, solution
 from exactqsv.problem import Options
 from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.intake import NotFiniteError, Table, table
 from exactqsv.scalars.rounding import approximate
+from exactqsv.study import fits
 from exactqsv.study.norms import resolution
 from exactqsv.study.precision import other_precision, working_at
 
 NAMES = (*METHODS, "lapack")
-TASKS = ("inverse", "solve", "solve-transposed")
+TASKS = ("inverse", "solve", "solve-transposed", "fit")
 PIVOTING = ("partial", "none")
 
 
@@ -60,6 +62,9 @@ class Method:
     def ours(self) -> bool:
         return self.function is None and self.name != "lapack"
 
+    def can_fit(self) -> bool:
+        return not self.ours or self.name in fits.METHODS
+
     def eliminates(self, plain: bool) -> bool:
         """Return whether pivoting is a choice for this method."""
         return self.ours and (
@@ -67,20 +72,23 @@ class Method:
         )
 
     def apply(self, R: StructuredMatrix, task: str, b: Table | None, options: Options) -> Answer:
-        """Invert R, or solve for the columns of b. Raise NoAnswer however that fails."""
+        """Invert R, or solve or fit the columns of b. Raise NoAnswer however that fails."""
         function = self.function.load() if isinstance(self.function, Named) else self.function
         K, transposed = R.field, task == "solve-transposed"  # The input is converted before the clock starts.
+        V = fits.rectangular(definition_of(R), task, K) if fits.is_fit(task) else None
         try:
             with nullcontext() if function is None else working_at(K):
                 start = time.perf_counter()
                 if function is not None:
-                    found = _theirs(function, R, b, transposed)
+                    found = _theirs(function, R, b, transposed, V)
+                elif V is not None and b is not None:
+                    found = fits.fitted(self.name, V, b)
                 elif self.ours:
                     found = _ours(self.name, R, b, transposed, options)
                 else:
                     found = _lapack(R, b, transposed)
                 seconds = time.perf_counter() - start
-            shape = R.shape if b is None else b.values.shape
+            shape = R.shape if b is None else ((R if V is None else V).shape[1], b.values.shape[1])
             L, elements = _elements(found, shape, resolution(K.precision or 0))
         except (LimitError, MemoryError):
             raise  # These say nothing of the method, and a later run may get past them.
@@ -125,13 +133,19 @@ def _lapack(R: StructuredMatrix, b: Table | None, transposed: bool) -> Array:
     return np.linalg.solve(A.T if transposed else A, field_for("float64", b).array(b.values))
 
 
-def _theirs(function: Callable[..., Any], R: StructuredMatrix, b: Table | None, transposed: bool) -> Any:
+def _theirs(
+    function: Callable[..., Any],
+    R: StructuredMatrix,
+    b: Table | None,
+    transposed: bool,
+    V: RectangularMatrix | None,
+) -> Any:
     if b is None:
         return function(R)
     K = field_for(R.field, definition_of(R).nodes, b)
     with K.arithmetic():
         given = Result(K, K.array(b.values[:, 0] if b.values.shape[1] == 1 else b.values))
-    return function(R, given, transpose=True) if transposed else function(R, given)
+    return function(R, given, transpose=True) if transposed else function(R if V is None else V, given)
 
 
 def _elements(found: Any, shape: tuple[int, ...], bits: int) -> tuple[Field, Array]:

@@ -13,11 +13,11 @@ from exactqsv.errors import InputError, PrecisionError, SingularMatrixError
 from exactqsv.fields.contract import Field
 from exactqsv.matrices.certified import certified
 from exactqsv.matrices.definition import Definition
-from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.matrices.structured import StructuredMatrix, definition_of
 from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.intake import Table
 from exactqsv.scalars.scalar import arb_precision
-from exactqsv.study import inputs
+from exactqsv.study import fits, inputs
 from exactqsv.study.cases import Case
 from exactqsv.study.methods import NoAnswer
 from exactqsv.study.norms import Matrix, held, norm, ratio, resolution
@@ -36,6 +36,7 @@ def compute(cases: Sequence[Case]) -> str:
         precision.precision or 0 if precision else math.ceil((first.digits or 0) * math.log2(10))
     )
     for goal, case in {case.goal: case for case in cases}.items():
+        task = case.labels["task"]
         try:
             definition, b = as_held(case, precision)
             if precision is not None and "matrix" not in found:
@@ -46,7 +47,9 @@ def compute(cases: Sequence[Case]) -> str:
                 found |= {"matrix": _written(R, bits), "inverse": _written(inverse, bits)}
             if goal not in found:
                 truth = normwise if precision is None else _entrywise
-                found[goal] = _written(truth(definition, job(case.labels["task"], b), bits), bits)
+                found[goal] = _written(truth(definition, job(task, b), bits), bits)
+            if precision is not None and fits.is_fit(task):
+                found[f"condition {task}"] = fits.condition(definition, task)
         except NoAnswer as failure:
             found[goal] = {"failure": failure.args}
             if case.b is None:  # The fault is the matrix's, and so it is every case's.
@@ -94,6 +97,8 @@ def as_held(case: Case, precision: Field | None) -> tuple[Definition, Table | No
 def job(task: str, b: Table | None) -> Job:
     if task == "inverse":
         return StructuredMatrix.inverse
+    if fits.is_fit(task) and b is not None:
+        return lambda R: fits.rectangular(definition_of(R), task, R.field).lstsq(b)
     return partial(StructuredMatrix.solve, b=b, transpose=task == "solve-transposed")
 
 

@@ -25,6 +25,7 @@ from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.structured import StructuredMatrix, definition_of
 from exactqsv.scalars.containers import is_sequence, listed
 from exactqsv.scalars.intake import Table, table, vector
+from exactqsv.study import fits
 from exactqsv.study.inputs import ORDERS, RANDOM_BASES, RIGHT_HAND_SIDES
 from exactqsv.study.methods import NAMES, PIVOTING, TASKS, Method, Named
 
@@ -106,7 +107,17 @@ def read_settings(file: str | os.PathLike[str] | None, given: Mapping[str, Any])
         raise InputError(
             "the interval moves a family such as chebyshev, but these nodes are listed; remove it"
         )
-    tasks = _each(values["tasks"], "tasks", lambda name: choose(name, TASKS, "task"))
+    tasks = _each(values["tasks"], "tasks", lambda name: fits.task_named(name, TASKS))
+    methods, ranks = _methods(values["methods"]), _each(values["ranks"], "ranks", _rank)
+    if any(map(fits.is_fit, tasks)):
+        if ranks != ["plain"] or (problem is not None and problem.n > len(problem.nodes.values)):
+            raise InputError("a fit is for plain nodes; remove the task, or the ranks or multiplicities")
+        if (degree := max(fits.degree_of(task, min(sizes)) for task in tasks)) >= min(sizes):
+            raise InputError(
+                f"a fit of degree {brief(degree)} needs more than {min(sizes)} nodes; raise the sizes"
+            )
+        if not any(method.can_fit() for method in methods.values()):
+            raise InputError(f"none of these methods can fit; add one of {', '.join(fits.METHODS)}")
     if tasks == ["inverse"] and given.get("rhs") is not None:
         raise InputError("there is a right-hand side, but no task is a solve; add the task solve")
     digits = None if values["digits"] is None else _whole(values["digits"], "digits", 1)
@@ -117,12 +128,12 @@ def read_settings(file: str | os.PathLike[str] | None, given: Mapping[str, Any])
         nodes=nodes,
         interval=None if values["interval"] is None else _numbers(values["interval"], "interval"),
         sizes=sorted(sizes),
-        ranks=_each(values["ranks"], "ranks", _rank),
+        ranks=ranks,
         orders=_each(values["orders"], "orders", lambda name: choose(name, ORDERS, "order")),
         tasks=tasks,
         rhs=_right_hand_sides(values["rhs"], sizes),
         precisions=dict(_each(values["precisions"], "precisions", _precision)),
-        methods=_methods(values["methods"]),
+        methods=methods,
         pivoting=_each(values["pivoting"], "pivoting", lambda name: choose(name, PIVOTING, "pivoting")),
         trials=_whole(values["trials"], "trials", 1),
         seed=_whole(values["seed"], "the seed", 0),

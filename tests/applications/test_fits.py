@@ -154,3 +154,16 @@ def test_a_wide_matrix_over_a_finite_field_still_multiplies():
 def test_bad_input(message, call):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("m", [7, 3000])
+def test_entries_and_products_are_those_of_the_matrix_as_given(m):
+    x = 2020 + np.linspace(0, 6, m)
+    c = qsv.fit(x, np.cos(x), 4).coefficients.tolist()
+    product = (qsv.vandermonde(x, degree=4) @ c).to_numpy()
+    assert list(product[::99]) == list(values(fmpq_poly(list(map(q, c))), x[::99]))
+    assert (qsv.vandermonde(x, degree=4) @ np.ones(5)).to_numpy() == pytest.approx(
+        np.vander(x, 5).sum(1), rel=1e-15
+    )
+    newton = qsv.vandermonde(x + 1e9, qsv.bases.newton(1e9 + 2020.1), degree=4).dense().to_numpy()
+    assert newton[:, 4] == pytest.approx((x + 1e9 - (1e9 + 2020.1)) ** 4, rel=1e-15)

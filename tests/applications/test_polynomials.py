@@ -148,7 +148,7 @@ def test_a_recurrence_that_cancels_is_repaired():
 @pytest.mark.parametrize("export", [Polynomial.to_numpy, Polynomial.to_sympy, lambda p: p(x)])
 def test_an_export_warns_if_it_loses_the_data(export):
     export(qsv.interpolate(range(7), DATA))
-    with pytest.warns(AccuracyWarning, match="exported polynomial"):
+    with pytest.warns(AccuracyWarning, match="at its nodes"):
         export(qsv.interpolate(YEARS, DATA))
 
 
