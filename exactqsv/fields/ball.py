@@ -1,14 +1,17 @@
 """`ball:BITS` on Arb: every element encloses the exact value."""
 
 from contextlib import AbstractContextManager
+from typing import TypeAlias
 
 import numpy as np
 from flint import acb, acb_mat, arb, arb_mat
 
 from exactqsv.errors import PrecisionError, brief
-from exactqsv.fields.contract import Array, Element, Field
+from exactqsv.fields.contract import Array, Field
 from exactqsv.scalars.rounding import enclose
 from exactqsv.scalars.scalar import Scalar, arb_precision, is_rational, midpoint
+
+Ball: TypeAlias = arb | acb
 
 
 class BallField(Field):
@@ -22,12 +25,14 @@ class BallField(Field):
     def arithmetic(self) -> AbstractContextManager[object]:
         return arb_precision(self.precision)
 
-    def convert(self, value: Scalar) -> Element:
+    def convert(self, value: Scalar) -> Ball:
         if isinstance(value, arb | acb):
             return value
         bits = self.precision
-        for extra in (0,) if is_rational(value) else (32, 512 + bits, 16384 + 4 * bits):
-            with arb_precision(bits + extra):  # An expression may cancel, and lose its leading bits.
+        # An expression may cancel, and lose its leading bits. So it gets ever more of them.
+        guards = [0] if is_rational(value) else [32, 512 + bits, 16384 + 4 * bits]
+        for guard in guards:
+            with arb_precision(bits + guard):
                 ball = enclose(value, self.name)
             if ball.is_finite() and ball.rel_accuracy_bits() >= bits:
                 break
@@ -36,15 +41,15 @@ class BallField(Field):
         with self.arithmetic():
             return +ball
 
-    def export(self, a: Element) -> Scalar:
+    def export(self, a: Ball) -> Scalar:
         if a.is_finite() and a.is_exact():
             return midpoint(a)
         return a.real if isinstance(a, acb) and a.imag.is_zero() else a
 
-    def present(self, a: Element) -> Element:
+    def present(self, a: Ball) -> Ball:
         return a
 
-    def is_zero(self, a: Element) -> bool:
+    def is_zero(self, a: Ball) -> bool:
         if not a.is_zero() and (a.contains(0) or not a.is_finite()):
             raise self._undecided(f"the ball {brief(a.str(5))} cannot be told from zero")
         return bool(a.is_zero())

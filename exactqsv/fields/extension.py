@@ -14,7 +14,7 @@ from flint import fmpq, fmpz, fmpz_mod_poly_ctx, fq_default, fq_default_ctx, fq_
 
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Field, IntegerArithmetic
-from exactqsv.fields.finite import PrimeField
+from exactqsv.fields.finite import PrimeField, require_testable
 from exactqsv.limiting import require
 from exactqsv.scalars.galois import field_name, from_digits, to_digits
 from exactqsv.scalars.grammar import parse
@@ -160,9 +160,7 @@ def finite_field(name: str, options: list[str]) -> Field:
 
 def _as_power(size: fmpz) -> tuple[fmpz, int]:
     """Return the least base and the exponent that give `size`."""
-    require(
-        "precision", size.bit_length() ** 2 // 100, f"testing a modulus of {size.bit_length():,} bits is slow"
-    )
+    require_testable(size)
     if size > 1 and size.is_perfect_power():
         for degree in range(size.bit_length(), 1, -1):
             if (base := size.root(degree)) ** degree == size:

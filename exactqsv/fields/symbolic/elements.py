@@ -4,7 +4,7 @@ The kernels divide by products of a few small factors, such as xᵢ − xⱼ. Th
 denominator is read off the exponents, and lowest terms take a few trial divisions and no gcd.
 """
 
-from typing import Any
+from collections.abc import Iterable
 
 import sympy
 from flint import fmpq, fmpz
@@ -17,6 +17,7 @@ from exactqsv.fields.symbolic.zero import vanishes
 Powers = dict[Factor, int]
 
 _SHORT = 4  # A sum of at most this many terms is factored before it is multiplied by another.
+_LOW_DEGREE = 16  # Past this degree even a short sum may have long factors, as xᵏ − 1 does.
 
 
 class Quotient:
@@ -58,7 +59,7 @@ class Quotient:
     def __neg__(self) -> "Quotient":
         return Quotient(self.ring, -self.polynomial, self.powers)
 
-    def __add__(self, other: object) -> Any:
+    def __add__(self, other: object) -> "Quotient":
         if (b := self._lifted(other)) is None:
             return NotImplemented
         if not len(self.polynomial) or not len(b.polynomial):
@@ -73,14 +74,14 @@ class Quotient:
         shared = [f for f, e in ours.items() if e < 0 and theirs.get(f) == e]
         return Quotient(self.ring, _cancelled(total, shared, common), common)
 
-    def __sub__(self, other: object) -> Any:
+    def __sub__(self, other: object) -> "Quotient":
         b = self._lifted(other)
         return NotImplemented if b is None else self + -b
 
-    def __rsub__(self, other: object) -> Any:
+    def __rsub__(self, other: object) -> "Quotient":
         return (-self).__add__(other)
 
-    def __mul__(self, other: object) -> Any:
+    def __mul__(self, other: object) -> "Quotient":
         if (b := self._lifted(other)) is None:
             return NotImplemented
         a, ring = self, self.ring
@@ -97,11 +98,11 @@ class Quotient:
             product = _cancelled(product, list(powers), powers)
         return Quotient(ring, product, powers)
 
-    def __truediv__(self, other: object) -> Any:
+    def __truediv__(self, other: object) -> "Quotient":
         b = self._lifted(other)
         return NotImplemented if b is None else self * b.reciprocal()
 
-    def __rtruediv__(self, other: object) -> Any:
+    def __rtruediv__(self, other: object) -> "Quotient":
         return self.reciprocal().__mul__(other)
 
     __radd__, __rmul__ = __add__, __mul__
@@ -127,7 +128,7 @@ class Quotient:
             return self
         if self._split is None:
             ring, p = self.ring, self.polynomial
-            if p.total_degree() > 16 or (ring.related and ring.is_number(p)):
+            if p.total_degree() > _LOW_DEGREE or (ring.related and ring.is_number(p)):
                 return self
             rest, powers = ring.one * p.leading_coefficient(), dict(self.powers)
             for f, e in ring.factored(p)[1].items():
@@ -184,7 +185,7 @@ def _inverse_of(f: Factor) -> Quotient:
     return Quotient(ring, ring.one, {f: -1}) if inverse is None else Quotient(ring, inverse)
 
 
-def _cancelled(p: Polynomial, suspects: Any, powers: Powers) -> Polynomial:
+def _cancelled(p: Polynomial, suspects: Iterable[Factor], powers: Powers) -> Polynomial:
     """Divide p by those of the suspects that `powers` has below the line, and strike them out there."""
     if p.is_constant():
         return p

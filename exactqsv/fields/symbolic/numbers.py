@@ -4,8 +4,8 @@ import itertools
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
+import sympy
 from flint import acb_poly, fmpq_mat
 
 from exactqsv.errors import InputError, PrecisionError
@@ -23,7 +23,7 @@ def degree(generators: Sequence[Generator]) -> int:
 
 
 def adjoin_number(
-    ring: Ring, number: Any, coefficients: Sequence[Polynomial], irreducible: bool
+    ring: Ring, number: sympy.Expr, coefficients: Sequence[Polynomial], irreducible: bool
 ) -> Polynomial:
     """Return a polynomial for a root of the squarefree, monic polynomial with these coefficients.
 
@@ -116,7 +116,7 @@ def _basis(ring: Ring, tower: Sequence[Generator]) -> list[tuple[int, ...]]:
     return list(itertools.product(*(reversed(range(degrees.get(i, 1))) for i in range(ring.capacity))))
 
 
-def _multiples(ring: Ring, p: Polynomial, basis: Sequence[tuple[int, ...]]) -> Any:
+def _multiples(ring: Ring, p: Polynomial, basis: Sequence[tuple[int, ...]]) -> fmpq_mat:
     """Return the matrix whose rows are the coordinates of p times each monomial of the basis."""
     matrix, column = fmpq_mat(len(basis), len(basis)), {e: j for j, e in enumerate(basis)}
     for i, monomial in enumerate(basis):

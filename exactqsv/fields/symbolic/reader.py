@@ -14,10 +14,12 @@ from exactqsv.errors import InputError, brief
 from exactqsv.fields.symbolic.elements import Quotient
 from exactqsv.fields.symbolic.numbers import adjoin_number
 from exactqsv.fields.symbolic.ring import Nature, Polynomial, Ring
+from exactqsv.progress import report
 from exactqsv.scalars.enclosure import cosine, rational, root_polynomial
 from exactqsv.scalars.scalar import Scalar, to_sympy
 
 _ORDER = 2048  # A root or an angle with a larger denominator gets no relation.
+_FACTORED_BITS = 100  # A longer radicand could take long to factor.
 _UNKNOWNS = (sympy.Symbol, sympy.Idx, sympy.Indexed, MatrixElement, AppliedUndef)
 _IDENTITIES: dict[Any, Any] = {
     sympy.tan: lambda u: (sympy.sin(u), sympy.cos(u)),
@@ -36,11 +38,11 @@ class Reader:
         self.ring = ring
         self.cosines: dict[int, Polynomial] = {}  # q: 2cos(π/q)
         self.turns: dict[int, Polynomial] = {}  # q: exp(2πi/q)
-        self.radicands: list[tuple[Quotient, Any]] = []
+        self.radicands: list[tuple[Quotient, sympy.Expr]] = []
         self._waves: dict[int, list[Polynomial]] = {}  # q: cos(kπ/q) for k = 0, 1, …
-        self._known: dict[Any, Quotient] = {}
+        self._known: dict[sympy.Expr, Quotient] = {}
         self._roots: dict[tuple[str, str, int], Quotient] = {}
-        self._applications: dict[Any, list[tuple[list[Quotient], Any]]] = defaultdict(list)
+        self._applications: dict[Any, list[tuple[list[Quotient], sympy.Expr]]] = defaultdict(list)
         self._quadratic: dict[int, Polynomial] = {}  # p: √p
 
     def learn(self, values: Iterable[Scalar]) -> None:
@@ -50,10 +52,11 @@ class Reader:
         angles = {atom: angle for atom in atoms if (angle := _angle(atom)) is not None}
         for e in sorted(angles, key=lambda atom: (atom.func is not sympy.exp, -angles[atom].q, angles[atom])):
             self.read(e)
-        for e in expressions:
+        for done, e in enumerate(expressions, 1):
             self.read(e)
+            report("Reading expressions", done, len(expressions))
 
-    def read(self, e: Any) -> Quotient:
+    def read(self, e: sympy.Expr) -> Quotient:
         if e.is_Rational:
             return self._constant(rational(e))
         if e not in self._known:
@@ -63,15 +66,12 @@ class Reader:
                 raise InputError(f"{brief(e)} divides by zero; remove or replace it") from None
         return self._known[e]
 
-    def _constant(self, c: Any) -> Quotient:
+    def _constant(self, c: int | fmpq) -> Quotient:
         return Quotient(self.ring, self.ring.one * c)
 
-    def _read(self, e: Any) -> Quotient:
+    def _read(self, e: sympy.Expr) -> Quotient:
         if e.is_Add:
-            terms = [self.read(term) for term in e.args]
-            while len(terms) > 1:  # in pairs, since each sum copies both of its terms
-                terms = [sum(terms[i + 1 : i + 2], terms[i]) for i in range(0, len(terms), 2)]
-            return terms[0]
+            return _sum_by_halves([self.read(term) for term in e.args])
         if e.is_Mul:
             return math.prod(map(self.read, e.args), start=self._constant(1))
         if isinstance(e, _UNKNOWNS):
@@ -92,7 +92,7 @@ class Reader:
             return self.read(e.as_expr())
         return self._function(e)
 
-    def _function(self, e: Any) -> Quotient:
+    def _function(self, e: sympy.Expr) -> Quotient:
         if e.func in _IDENTITIES and (e.func not in (sympy.re, sympy.im) or isinstance(e.args[0], _UNKNOWNS)):
             above, below = _IDENTITIES[e.func](*e.args)
             quotient: Quotient = self.read(above) / self.read(below)
@@ -113,7 +113,7 @@ class Reader:
         above, below = square.cleared()
         return self._generator(e, Nature.OPAQUE, [-above, 0, 1] if below == 1 else [])
 
-    def _generator(self, e: Any, nature: Nature, relation: Iterable[Polynomial] = ()) -> Quotient:
+    def _generator(self, e: sympy.Expr, nature: Nature, relation: Iterable[Polynomial] = ()) -> Quotient:
         if nature == Nature.OPAQUE:
             for atom in sorted(e.atoms(*_UNKNOWNS) - {e}, key=sympy.default_sort_key):
                 self.read(atom)
@@ -121,12 +121,12 @@ class Reader:
 
     # Symbols
 
-    def _unknown(self, e: Any) -> Quotient:
+    def _unknown(self, e: sympy.Expr) -> Quotient:
         """Read x, a[k] or f(k). Two values of one function are independent if their arguments differ."""
         if e.is_zero:
             return self._constant(0)
         point: list[Quotient] = []
-        earlier: list[tuple[list[Quotient], Any]] = []
+        earlier: list[tuple[list[Quotient], sympy.Expr]] = []
         if not isinstance(e, sympy.Symbol | sympy.Idx):
             head, arguments = (e.func, e.args) if isinstance(e, AppliedUndef) else (e.args[0], e.args[1:])
             if not all(isinstance(a, sympy.Expr) and a.is_commutative for a in arguments) or (
@@ -145,7 +145,7 @@ class Reader:
 
     # Powers and roots
 
-    def _power(self, e: Any, base: Any, exponent: Any) -> Quotient:
+    def _power(self, e: sympy.Expr, base: sympy.Expr, exponent: sympy.Expr) -> Quotient:
         if exponent.is_Integer:
             return self.read(base) ** int(exponent)
         if exponent.is_Rational and base == -1 and exponent.q <= _ORDER:
@@ -157,7 +157,7 @@ class Reader:
             return self.read(base ** (rest / multiple.q)) ** int(multiple.p)
         return self._generator(e, Nature.OPAQUE)
 
-    def _root(self, base: Any, q: int) -> Quotient:
+    def _root(self, base: sympy.Expr, q: int) -> Quotient:
         """Read the principal qth root."""
         if q == 2 and base.is_Integer and base > 0 and (primes := _prime_factors(int(base))):
             return math.prod((self._square_root(p) ** k for p, k in primes), start=self._constant(1))
@@ -192,7 +192,7 @@ class Reader:
 
     # Angles
 
-    def _number(self, e: Any, minimal: list[Any]) -> Polynomial:
+    def _number(self, e: sympy.Expr, minimal: list[fmpz]) -> Polynomial:
         """Adjoin a number, given its minimal polynomial over the rationals."""
         first = all(g.nature != Nature.EXACT for g in self.ring.generators)
         return adjoin_number(self.ring, e, minimal, irreducible=first)
@@ -222,14 +222,20 @@ class Reader:
         return waves[k]
 
 
-def expression(value: Scalar) -> Any:
+def expression(value: Scalar) -> sympy.Expr:
     """Return a scalar as the expression to read."""
     if isinstance(value, arb | acb):
         raise InputError(f"the field symbolic cannot hold the ball {brief(value)}; use ball:256")
     return to_sympy(value)
 
 
-def _angle(e: Any) -> fmpq | None:
+def _sum_by_halves(terms: list[Quotient]) -> Quotient:
+    """Each addition copies both of its terms, so adding from the left would take quadratic time."""
+    half = len(terms) // 2
+    return _sum_by_halves(terms[:half]) + _sum_by_halves(terms[half:]) if half else terms[0]
+
+
+def _angle(e: sympy.Expr) -> fmpq | None:
     """Return the rational t for which e is exp(2πit), or for which the sine or cosine e is cos(2πt)."""
     if e.func not in (sympy.exp, sympy.cos, sympy.sin):
         return None
@@ -241,4 +247,4 @@ def _angle(e: Any) -> fmpq | None:
 
 def _prime_factors(n: int) -> list[tuple[int, int]]:
     """Return the factorisation of n, or nothing if that could take long."""
-    return [(int(p), int(k)) for p, k in fmpz(n).factor()] if n.bit_length() <= 100 else []
+    return [(int(p), int(k)) for p, k in fmpz(n).factor()] if n.bit_length() <= _FACTORED_BITS else []

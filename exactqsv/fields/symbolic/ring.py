@@ -2,17 +2,17 @@
 
 Each relation is a true identity gᵈ + … = 0, monic in its generator g, whose other generators are
 older. Polynomials are kept reduced by the relations, so one that is formally zero is zero. The
-converse holds for free generators and exact numbers alone; `symbolic_zero` decides the rest.
+converse holds for free generators and exact numbers alone; `zero.py` decides the rest.
 """
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy
-from flint import acb, fmpq, fmpq_mpoly_ctx
+from flint import acb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
 from exactqsv.errors import InputError, brief
@@ -21,7 +21,11 @@ from exactqsv.scalars.enclosure import enclose_expression
 from exactqsv.scalars.scalar import to_sympy
 from exactqsv.threads import cached_property
 
-Polynomial: TypeAlias = Any
+Polynomial: TypeAlias = fmpq_mpoly
+
+_PRICED_EXPONENT = 32  # A higher power of a sum is priced before it is expanded.
+_PRICED_TERMS = 20  # Counting more of the sum's terms would only slow that estimate down.
+_MOST_CONJUGATED = 4  # square roots in a factor whose norm is worth taking
 
 
 class Nature(IntEnum):
@@ -39,7 +43,7 @@ class RingFullError(InputError):
 
 @dataclass(eq=False)
 class Generator:
-    expression: Any
+    expression: sympy.Expr
     nature: Nature
     slot: int  # Newer generators have lower slots, so they lead in the lexicographic order.
     variable: Polynomial
@@ -60,11 +64,14 @@ class Ring:
         self.generators: tuple[Generator, ...] = ()
         self.related: tuple[Generator, ...] = ()  # those with a relation, the newest first
         self.canonical = True  # whether every generator is free or exact
-        self.unknowns: dict[Any, Any] = {}  # each symbol or f(k), and the first one that equals it
-        self.witness: dict[Any, Any] = {}  # one admissible value for each of those, once it is needed
+        # For each symbol or f(k): the first one that equals it, and an admissible value once that is needed.
+        self.unknowns: dict[sympy.Expr, sympy.Expr] = {}
+        self.witness: dict[sympy.Expr, sympy.Expr] = {}
         self._factors: dict[str, Factor] = {}
 
-    def adjoin(self, expression: Any, nature: Nature, coefficients: Iterable[Polynomial] = ()) -> Generator:
+    def adjoin(
+        self, expression: sympy.Expr, nature: Nature, coefficients: Iterable[Polynomial] = ()
+    ) -> Generator:
         """Add a generator. `coefficients` are those of its monic relation, from the constant term up."""
         slot = self.capacity - 1 - len(self.generators)
         if slot < 0:
@@ -107,8 +114,9 @@ class Ring:
         return p
 
     def power(self, p: Polynomial, exponent: int) -> Polynomial:
-        if exponent > 32 and len(p) > 1:
-            terms = 1 if self.is_number(p) else math.comb(exponent + min(len(p), 20) - 1, exponent)
+        if exponent > _PRICED_EXPONENT and len(p) > 1:
+            summands = 1 if self.is_number(p) else min(len(p), _PRICED_TERMS)
+            terms = math.comb(exponent + summands - 1, exponent)
             size = min(terms * exponent * sum(c.height_bits() for c in p.coeffs()), 10**30)
             require_memory(size, f"expanding a power {exponent:,} of a sum", "Give the sum a symbol")
         result = p if exponent else self.one
@@ -126,12 +134,12 @@ class Ring:
             powers[self._factors.setdefault(str(monic), Factor(self, monic))] = int(exponent)
         return p.leading_coefficient(), powers
 
-    def expression(self, p: Polynomial) -> Any:
+    def expression(self, p: Polynomial) -> sympy.Expr:
         generators = self.involved(p)
         terms = ((to_sympy(c), *(g.expression ** int(e[g.slot]) for g in generators)) for e, c in p.terms())
         return sympy.Add(*(sympy.Mul(*term) for term in terms))
 
-    def enclose(self, p: Polynomial) -> Any:
+    def enclose(self, p: Polynomial) -> acb:
         """Return a ball around the value of p at the witness, at Arb's current precision."""
         balls = [(g.slot, enclose_expression(g.expression, self.witness)) for g in self.involved(p)]
         terms = (math.prod((z ** e[slot] for slot, z in balls if e[slot]), start=c) for e, c in p.terms())
@@ -171,7 +179,7 @@ class Factor:
         """The product of the conjugates under a few square roots, and the norm, which is free of them."""
         ring, conjugates, norm = self.ring, self.ring.one, self.polynomial
         roots = [g for g in reversed(ring.closure(norm)) if g.degree]
-        if not 0 < len(roots) <= 4 or any(g.degree != 2 for g in roots):
+        if not 0 < len(roots) <= _MOST_CONJUGATED or any(g.degree != 2 for g in roots):
             return None
         for g in roots:
             if (slope := norm.derivative(g.slot)) != 0:

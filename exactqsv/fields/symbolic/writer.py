@@ -1,9 +1,9 @@
 """From elements of the symbolic field to tidy SymPy expressions, with factored denominators."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cmp_to_key
-from typing import Any
 
 import sympy
 from flint import fmpq
@@ -23,11 +23,11 @@ class Writer:
 
     def __init__(self, reader: Reader) -> None:
         self.reader, self.ring = reader, reader.ring
-        self._monomials: dict[Any, tuple[Any, ...]] = {}
-        self._factors: dict[Factor, tuple[fmpq, Any]] = {}
-        self._named: dict[Any, dict[str, tuple[fmpq, Any]]] = {}
+        self._monomials: dict[tuple[int, ...], tuple[sympy.Expr, ...]] = {}
+        self._factors: dict[Factor, tuple[fmpq, sympy.Expr]] = {}
+        self._named: dict[tuple[bool, int], dict[str, tuple[fmpq, sympy.Expr]]] = {}
 
-    def write(self, a: Quotient) -> Any:
+    def write(self, a: Quotient) -> sympy.Expr:
         with suppress(PrecisionError):
             if a.is_zero():
                 return sympy.S.Zero
@@ -42,7 +42,7 @@ class Writer:
             powers.append((base, e))
         return self._product(unit, above, powers)
 
-    def _product(self, unit: fmpq, above: Any, powers: list[Any]) -> Any:
+    def _product(self, unit: fmpq, above: sympy.Expr, powers: list[tuple[sympy.Expr, int]]) -> sympy.Expr:
         if not self._plain():
             return sympy.Mul(to_sympy(unit), above, *(base**e for base, e in powers))
         factors = [base if e == 1 else sympy.Pow(base, e, evaluate=False) for base, e in powers]
@@ -55,7 +55,7 @@ class Writer:
         """Whether distinct monomials are distinct to SymPy too, so that it has nothing to collect."""
         return all(g.nature == Nature.FREE for g in self.ring.generators)
 
-    def _factor(self, f: Factor) -> tuple[fmpq, Any]:
+    def _factor(self, f: Factor) -> tuple[fmpq, sympy.Expr]:
         """Return a rational and an expression whose product is the factor."""
         if f not in self._factors:
             scale = _content(f.polynomial)
@@ -69,7 +69,7 @@ class Writer:
             self._factors[f] = scale, base
         return self._factors[f]
 
-    def _sum(self, p: Polynomial) -> Any:
+    def _sum(self, p: Polynomial) -> sympy.Expr:
         if p.is_constant():
             return to_sympy(p.leading_coefficient()) if len(p) else sympy.S.Zero
         if not self._plain():
@@ -82,13 +82,13 @@ class Writer:
                 constant = c
         return _joined(sympy.Add, constant, sorted(terms, key=_CANONICAL))
 
-    def _monomial(self, exponents: tuple[Any, ...]) -> tuple[Any, ...]:
+    def _monomial(self, exponents: tuple[int, ...]) -> tuple[sympy.Expr, ...]:
         if exponents not in self._monomials:
             powers = (g.expression ** int(e) for g in self.ring.generators if (e := exponents[g.slot]))
             self._monomials[exponents] = tuple(sorted(powers, key=_CANONICAL))
         return self._monomials[exponents]
 
-    def _collected(self, p: Polynomial) -> Any:
+    def _collected(self, p: Polynomial) -> sympy.Expr:
         """Write p as a sum in which cos kθ stands for the powers of 2cos θ."""
         for q, variable in self.reader.cosines.items():
             if any(g.variable == variable for g in self.ring.involved(p)):
@@ -108,7 +108,7 @@ class Writer:
                 return sympy.Add(*terms)
         return self.ring.expression(p)
 
-    def _named_number(self, p: Polynomial) -> Any:
+    def _named_number(self, p: Polynomial) -> sympy.Expr | None:
         """Return p as a multiple of one root of unity or one cosine, if the relations have hidden that."""
         if len(p) == 1 or not self.ring.is_number(p):
             return None
@@ -121,7 +121,7 @@ class Writer:
                     return to_sympy(p.leading_coefficient() / found[0]) * found[1]
         return None
 
-    def _names(self, turns: bool, q: int) -> dict[str, tuple[fmpq, Any]]:
+    def _names(self, turns: bool, q: int) -> dict[str, tuple[fmpq, sympy.Expr]]:
         if turns:
             angles = [fmpq(k, q) for k in reversed(range(q))]
             pairs = [(self.reader.turn(t), sympy.exp(2 * sympy.pi * sympy.I * to_sympy(t))) for t in angles]
@@ -137,7 +137,7 @@ def _content(p: Polynomial) -> fmpq:
     return size if coefficients[0] > 0 else -size
 
 
-def _joined(operation: Any, number: fmpq, arguments: Any) -> Any:
+def _joined(operation: type[sympy.Expr], number: fmpq, arguments: Iterable[sympy.Expr]) -> sympy.Expr:
     """Return a sum or product of arguments that are in order. SymPy's own constructor is much slower."""
-    neutral = number == (operation is sympy.Mul)
+    neutral = number == (1 if operation is sympy.Mul else 0)
     return operation._from_args(tuple(arguments) if neutral else (to_sympy(number), *arguments), True)

@@ -8,10 +8,9 @@ Zero is shown by the relations, by a separation bound, or by expanding into expo
 import random
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 import sympy
-from flint import arb
+from flint import arb, fmpq
 
 from exactqsv.errors import InputError, PrecisionError, brief
 from exactqsv.fields.symbolic.numbers import separation_bits
@@ -47,7 +46,7 @@ def vanishes(ring: Ring, p: Polynomial) -> bool:
     )
 
 
-def _admissible_value(atom: Any, index: int) -> Any:
+def _admissible_value(atom: sympy.Expr, index: int) -> sympy.Expr:
     """Return an unremarkable constant that meets the assumptions on a symbol, or else nan.
 
     Fractions are dyadic and below 1, so that balls such as 1 − ρρ̄ are exactly real, and positive.
@@ -56,7 +55,7 @@ def _admissible_value(atom: Any, index: int) -> Any:
     a, b = (sympy.Rational(2 * draw(2**27, 2**28) + 1, 2**30) for _ in range(2))
     k = 100 * index + draw(10, 100)
 
-    def candidates() -> Iterator[Any]:
+    def candidates() -> Iterator[sympy.Expr]:
         yield a + b * sympy.I
         for x in (a, a * sympy.I, 6 * k, 6 * k + 3, sympy.nextprime(k), a * sympy.sqrt(2), a * sympy.pi):
             yield sympy.sympify(x, strict=True)
@@ -81,7 +80,7 @@ def _coefficients(ring: Ring, p: Polynomial, variables: list[Generator]) -> list
     if not variables:
         return [p]
     slots = {g.slot for g in variables}
-    groups: dict[Any, dict[Any, Any]] = defaultdict(dict)
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = defaultdict(dict)
     for exponents, c in p.terms():
         rest = tuple(0 if slot in slots else e for slot, e in enumerate(exponents))
         groups[tuple(exponents[slot] for slot in slots)][rest] = c
@@ -107,7 +106,7 @@ def _decide(ring: Ring, p: Polynomial) -> bool | None:
     return True if sympy.expand_log(sympy.expand(numerator), factor=True).expand() == 0 else None
 
 
-def _magnitude(ring: Ring, p: Polynomial, bits: int) -> Any:
+def _magnitude(ring: Ring, p: Polynomial, bits: int) -> arb:
     try:
         with arb_precision(bits):
             return abs(ring.enclose(p))
