@@ -63,6 +63,7 @@ class Problem:
     B: Array
     pencil: bool
     multiplicities: Array | None = None  # Only the plain V has them. x repeats each node that often.
+    infinite: int | None = None  # the row of a node at infinity; see engines/infinity.py
 
     # What a field that rounds needs, to get back to the input as it was given.
     source: "Callable[[str], Problem] | None" = None  # from a field's name, the input over that field

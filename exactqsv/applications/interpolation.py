@@ -6,12 +6,13 @@ from exactqsv.applications.forms import Fit, Interpolant
 from exactqsv.applications.polynomial import Polynomial, defined_by
 from exactqsv.bases.basis import Basis, FieldSpec, as_basis, coefficient_tables
 from exactqsv.errors import InputError, whole_number
-from exactqsv.matrices.constructors import read_nodes, vandermonde
+from exactqsv.matrices.constructors import plain_matrix, read_nodes
 from exactqsv.matrices.fitting.normal_equations import require_enough_nodes, require_sizes
 from exactqsv.matrices.rounded_once import field_of_job, require_room
 from exactqsv.matrices.structured import definition_of
 from exactqsv.progress import working
 from exactqsv.scalars.given import Numbers
+from exactqsv.scalars.infinity import without_infinity
 from exactqsv.scalars.intake import Table, vector
 
 
@@ -28,16 +29,20 @@ def interpolate(
     """Return the polynomial of least degree with these values, expanded in `basis`.
 
     A node of multiplicity μ takes μ values in turn: the function's, its first derivative's, and so on.
+    The value at the node "inf" is the coefficient of xⁿ⁻¹.
 
     >>> interpolate([0, 1, 2], [1, 2, 5]).to_sympy()
     x**2 + 1
     """
-    x, y = read_nodes(nodes), vector(values, "values")
-    V = vandermonde(Table(x.values, x.kind | y.kind), basis, field, multiplicities=multiplicities)
+    finite, infinite = without_infinity(nodes)
+    x, y = read_nodes(finite), vector(values, "values")
+    V = plain_matrix(Table(x.values, x.kind | y.kind), infinite, basis, field, multiplicities)
     n, definition = V.shape[0], definition_of(V)
     if len(y.values) != n:
         counted = "nodes" if multiplicities is None else "conditions, counting multiplicities,"
         raise InputError(f"there are {n} {counted} but {len(y.values)} values; give as many of each")
+    if infinite is not None:
+        return Polynomial(V.basis, V.solve(y, digits=digits))
     assert definition.multiplicities is not None
     form = Interpolant(n, x, definition.multiplicities, y)
     if digits is None and V.field.precision is not None:

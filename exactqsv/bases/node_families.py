@@ -20,7 +20,15 @@ from exactqsv.scalars.gaussian import Gaussian, parts
 from exactqsv.scalars.given import Numbers
 from exactqsv.scalars.intake import Table, scalar, scalars, table, vector
 from exactqsv.scalars.rounding import approximate, enclose, to_machine
-from exactqsv.scalars.scalar import Irrational, Scalar, alike, arb_precision, to_sympy
+from exactqsv.scalars.scalar import (
+    Irrational,
+    Scalar,
+    alike,
+    arb_precision,
+    seconds_in_a_tower,
+    seconds_in_one_extension,
+    to_sympy,
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +36,10 @@ class Cosine(Irrational):
     """cos(π·angle)"""
 
     angle: fmpq
+
+    @property
+    def exact_seconds(self) -> float:
+        return seconds_in_one_extension(_totient(int(2 * self.angle.q)) / 2)
 
     def enclosure(self) -> Any:
         return arb.cos_pi_fmpq(self.angle)
@@ -44,6 +56,10 @@ class RootOfUnity(Irrational):
 
     angle: fmpq
     real = False
+
+    @property
+    def exact_seconds(self) -> float:
+        return seconds_in_one_extension(_totient(int(self.angle.q)) / 2)  # Their polynomials are sparse.
 
     def enclosure(self) -> Any:
         return acb(arb.cos_pi_fmpq(self.angle), arb.sin_pi_fmpq(self.angle))
@@ -62,6 +78,10 @@ class LegendreRoot(Irrational):
     k: int
     sign: int
     derivative: bool
+
+    @property
+    def exact_seconds(self) -> float:
+        return seconds_in_a_tower(self.n // 2)
 
     def enclosure(self) -> Any:
         return self.sign * _legendre_root(self.n, self.k, self.derivative, ctx.prec)
@@ -83,12 +103,21 @@ class Mapped(Irrational):
     node: Irrational
     real: bool
 
+    @property
+    def exact_seconds(self) -> float:
+        return self.node.exact_seconds
+
     def enclosure(self) -> Any:
         ball = enclose(self.offset, "ball") + enclose(self.factor, "ball") * self.node.enclosure()
         return ball.real if self.real else acb(ball)
 
     def expression(self) -> Any:
         return to_sympy(self.offset) + to_sympy(self.factor) * self.node.expression()
+
+
+@lru_cache(maxsize=64)
+def _totient(q: int) -> int:
+    return int(fmpz(q).euler_phi())
 
 
 @lru_cache(maxsize=8192)  # The roots come in ± pairs.

@@ -12,7 +12,7 @@ from exactqsv.bases.named import TERMS, Terms
 from exactqsv.errors import PrecisionError
 from exactqsv.limiting import require_work
 from exactqsv.progress import report
-from exactqsv.scalars.scalar import Irrational, Scalar, arb_precision, to_sympy
+from exactqsv.scalars.scalar import Irrational, Scalar, arb_precision, seconds_in_a_tower, to_sympy
 
 # Radau's nodes are 1, and the roots of Jacobi's polynomial for the weight 1 − x.
 _RECURRENCES: dict[str, Terms] = {
@@ -31,6 +31,10 @@ class Root(Irrational):
     family: str
     n: int
     k: int
+
+    @property
+    def exact_seconds(self) -> float:
+        return seconds_in_a_tower(self.n // 2 if self.family == "hermite" else self.n)  # ± pairs count once
 
     def enclosure(self) -> Any:
         bits = _FIRST_BITS

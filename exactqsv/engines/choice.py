@@ -1,9 +1,13 @@
 """Which engine does a job, and whether its kernels run compiled. Nothing else decides what runs."""
 
+from dataclasses import replace
 from typing import NamedTuple, get_args
 
 from exactqsv.engines.contract import Engine, Job, Method, Operation
 from exactqsv.engines.elimination import Dense, Direct, Paper
+from exactqsv.engines.finite.dense import DenseResidues
+from exactqsv.engines.finite.interpolation import ProductTree
+from exactqsv.engines.infinity import AtInfinity, finite_part
 from exactqsv.engines.plain import BjorckPereyra, Differences, Traub, TwoSided
 from exactqsv.engines.rational.exact import IntegerTraub, ModuloPrimes
 from exactqsv.engines.rounded import residuals
@@ -24,6 +28,8 @@ ENGINES: tuple[Engine, ...] = (
     Differences(),
     IntegerTraub(),
     ModuloPrimes(),
+    ProductTree(),
+    DenseResidues(),
     Lapack(),
     TwoSided(),
     BjorckPereyra(),
@@ -34,8 +40,12 @@ ENGINES: tuple[Engine, ...] = (
     Paper(),
 )
 
-# Below this size a job takes less time than loading Numba does (`benchmarks/run.py starting`).
+# Modulo a prime, FLINT and the interpreter take less time up to this size than Numba's first call does. Once
+# that has been paid for, the compiled kernels win from the second size (`benchmarks/run.py finite`).
+INTERPRETED_RESIDUES_UP_TO = 1000
 COMPILED_FROM = 128
+# The named methods of cubic cost would take longer to interpret than to compile, from these sizes.
+_CUBIC_COMPILED_FROM = {"dense": 400, "bjorck-pereyra": 128}
 # Up to this size LAPACK and NumPy take less time than loading Numba does (`benchmarks/run.py first`).
 INTERPRETED_FLOATS_UP_TO = 1000
 
@@ -51,13 +61,19 @@ def job_for(
     problem: Problem, operation: Operation, method: str = "auto", options: Options | None = None
 ) -> Job:
     """Return the job, for a method as a user may spell it."""
-    return Job(problem, operation, choose(method, METHODS, "method"), options or Options(), compiler_loaded())
+    chosen = choose(method, METHODS, "method")
+    cubic = chosen == "dense" or (chosen == "bjorck-pereyra" and operation == "inverse")
+    if cubic and problem.K.machine_form == "residues" and problem.n >= _CUBIC_COMPILED_FROM[chosen]:
+        problem = replace(problem, run=ResidueRunner(problem.K))
+    return Job(problem, operation, chosen, options or Options(), compiler_loaded())
 
 
 def engine_for(job: Job) -> Engine:
     """Return the engine for a job, or raise InputError if there is none. Call it inside the arithmetic."""
     if job.operation == "compressed_inverse" and (refusal := no_sylvester_form(job.problem)):
         raise InputError(refusal)
+    if job.problem.infinite is not None and job.problem.n > 1 and job.operation in AtInfinity.operations:
+        return AtInfinity(engine_for(finite_part(job)))
     serving = [engine for engine in ENGINES if job.operation in engine.operations]
     if job.method != "auto":
         return _named(job, serving)
@@ -86,12 +102,16 @@ def plan(job: Job) -> Plan:
 
 
 def runner_for(K: Field, n: int) -> Runner:
-    """Return the runner for the kernels of an n×n matrix. The choice depends on nothing else."""
+    """Return the runner for the kernels of an n×n matrix. Where K rounds, it depends on nothing else."""
     if n > INTERPRETED_FLOATS_UP_TO and K.machine_form == "floats":
         return FloatRunner(K)
-    if n >= COMPILED_FROM and K.machine_form == "residues":
+    worth_compiling = n > INTERPRETED_RESIDUES_UP_TO or (n >= COMPILED_FROM and compiler_loaded())
+    if worth_compiling and K.machine_form == "residues":
         return ResidueRunner(K)
-    return Runner(K)
+    run = Runner(K)
+    if K.swells:  # One step may take seconds, so each is reported.
+        run.stride = 1
+    return run
 
 
 def residual_for(job: Job) -> residuals.Residual:

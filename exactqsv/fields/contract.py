@@ -1,7 +1,7 @@
 """The Field contract: all that a kernel may ask of its arithmetic."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import chain, count
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from exactqsv.errors import InputError, brief
 from exactqsv.fields import spare
 from exactqsv.scalars.intake import scalar, scalars
-from exactqsv.scalars.scalar import Scalar
+from exactqsv.scalars.scalar import Scalar, is_rational
 from exactqsv.threads import cached_property
 
 Element: TypeAlias = Any
@@ -23,7 +23,8 @@ Array: TypeAlias = NDArray[Any]
 MachineForm: TypeAlias = Literal["floats", "residues", "rationals"]
 
 WORD = 2**64
-_OBJECT_BYTES = 64
+_OBJECT_BYTES = 64  # what Python needs for a number, beside its digits
+_SHARED_FROM = 100  # In an array this long, it pays to convert each distinct integer once.
 
 
 class IntegerArithmetic(NamedTuple):
@@ -63,6 +64,9 @@ class Field(ABC):
 
     machine_form: MachineForm | None = None
     """How a fast engine may hold the elements. Without one, the kernels run on the elements themselves."""
+
+    swells: bool = False
+    """Whether elements are expressions that can grow exponentially. `terms` and `unknowns` price that."""
 
     @property
     def polynomial_ring(self) -> Callable[[list[Element]], Any] | None:
@@ -137,6 +141,19 @@ class Field(ABC):
         """Return the index of the entry to divide by, or -1 if every entry is zero."""
         return next((i for i, a in enumerate(column) if not self.is_zero(a)), -1)
 
+    def key(self, a: Element) -> Hashable | None:
+        """Return what is the same for equal elements and for no others, or None if nothing is known to be."""
+        value = self.export(a)
+        return value if is_rational(value) else None
+
+    def terms(self, a: Element) -> int:
+        """Return how many terms it takes to write `a`."""
+        return 1
+
+    def unknowns(self, a: Element) -> Iterable[Hashable]:
+        """Return the symbols and the irrational numbers in `a`."""
+        return ()
+
     def spare_elements(self, nodes: Array) -> Iterator[Element]:
         """Yield distinct elements, the simplest first. One that is none of the `nodes` serves as a shift."""
         multiples = []
@@ -209,7 +226,7 @@ class Field(ABC):
 
     def array(self, values: Any) -> Array:
         """Return a new array of elements, from an array or nested lists of numbers."""
-        if isinstance(values, np.ndarray) and values.dtype.kind == "i" and values.size > 100:
+        if isinstance(values, np.ndarray) and values.dtype.kind == "i" and values.size >= _SHARED_FROM:
             distinct, where = np.unique(values, return_inverse=True)  # Coefficients are often constant.
             return self.array(distinct.tolist())[where].reshape(values.shape)
         values = np.asarray(values, dtype=object)

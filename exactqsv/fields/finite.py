@@ -25,15 +25,18 @@ from exactqsv.scalars.scalar import Scalar
 from exactqsv.threads import cached_property
 
 
+def require_testable(modulus: int | fmpz) -> None:
+    """Refuse a modulus whose test of primality would be slow: by default, one of over 20,000 bits."""
+    bits = modulus.bit_length()
+    require("precision", (bits // 10) ** 2, f"testing a modulus of {bits:,} bits is slow")
+
+
 class PrimeField(Field):
     """GF(p). Users get each element as the int from 0 to p − 1."""
 
     def __init__(self, p: int) -> None:
-        # The test is exact up to 64 bits. Above, it is Baillie–PSW, which has no known exception.
-        require(
-            "precision", p.bit_length() ** 2 // 100, f"testing a modulus of {p.bit_length():,} bits is slow"
-        )
-        if p < 2 or not fmpz(p).is_probable_prime():
+        require_testable(p)
+        if p < 2 or not fmpz(p).is_probable_prime():  # exact up to 64 bits, and Baillie–PSW above
             raise InputError(f"the modulus {brief(fmpz(p))} is not prime; choose a prime, such as gf:2^61-1")
         self.name, self.characteristic = f"gf:{fmpz(p)}", p
         self.size, self.fits_word = p, p < WORD
@@ -41,10 +44,10 @@ class PrimeField(Field):
 
     @property
     def entry_bytes(self) -> int:
-        return 8 if self.fits_word else super().entry_bytes
+        return np.uint64().itemsize if self.fits_word else super().entry_bytes
 
     @cached_property
-    def _context(self) -> Any:
+    def _context(self) -> fmpz_mod_ctx:
         return fmpz_mod_ctx(self.characteristic)
 
     @cached_property
@@ -78,7 +81,7 @@ class PrimeField(Field):
             return self.from_integer(value.p)
         if value.q % self.characteristic == 0:
             raise InputError(
-                f"the modulus {brief(self.name[3:])} divides the denominator of {brief(value)}; "
+                f"the modulus {brief(fmpz(self.characteristic))} divides the denominator of {brief(value)}; "
                 "choose another prime, or the field rational"
             )
         return self.from_integer(value.p) / self.from_integer(value.q)
@@ -99,6 +102,9 @@ class PrimeField(Field):
         return int(a)
 
     def to_integer(self, a: Element) -> int:
+        return int(a)
+
+    def key(self, a: Element) -> int:
         return int(a)
 
     def is_zero(self, a: Element) -> bool:

@@ -13,6 +13,7 @@ from exactqsv.limiting import require
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.rectangular import RectangularMatrix
 from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.scalars.infinity import without_infinity
 from exactqsv.scalars.intake import Category, Table, is_sequence, joined, table, vector
 
 # A larger matrix is converted on first use, so that a hopeless job is refused first.
@@ -48,20 +49,33 @@ def vandermonde(
 
     A node of multiplicity μ has μ rows: the value, the first derivative and so on, not divided by factorials.
     With a `degree` the matrix is rectangular, for least squares: j runs from 0 to it, and nodes may repeat.
+    In an exact field one node of a square V may be "inf". Its row holds each Qⱼ's coefficient of xⁿ⁻¹.
 
     >>> vandermonde([0, 1, 2]).inverse().tolist()
     [[1, 0, 0], [-3/2, 2, -1/2], [1/2, -1, 1/2]]
     """
-    x = read_nodes(nodes)
     if degree is not None:
+        x = read_nodes(nodes)
         if multiplicities is not None:
             raise InputError(
                 "a rectangular matrix has no derivatives; leave out multiplicities or the degree"
             )
         require("size", degree := whole_number(degree, "the degree"), f"the degree is {brief(degree)}")
         return RectangularMatrix(x, as_basis(basis), degree, None if field is None else named_field(field))
+    finite, infinite = without_infinity(nodes)
+    return plain_matrix(read_nodes(finite), infinite, basis, field, multiplicities)
+
+
+def plain_matrix(
+    x: Table, infinite: int | None, basis: Any, field: FieldSpec, multiplicities: Any
+) -> StructuredMatrix:
+    """Like `vandermonde`, for nodes that have been read."""
     counts = _multiplicities(multiplicities, len(x.values))
-    return _checked(Definition(x, as_basis(basis), multiplicities=counts), field)
+    if infinite is not None and counts.max() > 1:
+        raise InputError(
+            "a node at infinity cannot stand beside derivatives; remove it, or the multiplicities"
+        )
+    return _checked(Definition(x, as_basis(basis), multiplicities=counts, infinite=infinite), field)
 
 
 def vandermonde_like(
@@ -108,17 +122,18 @@ def _multiplicities(given: Any, count: int) -> Array:
 def _checked(definition: Definition, field: FieldSpec) -> StructuredMatrix:
     """Convert now, so that bad input is refused where it is given.
 
-    Irrational constants wait: they would go symbolic, and `digits=` may be about to make that needless.
+    Irrational constants wait if they would go symbolic: that is slow, and `digits=` may make it needless.
     """
-    matrix = StructuredMatrix(definition, field)
-    if definition.n <= _CHECKED_AT_ONCE:
-        tables = definition.tables
-        irrational = field is None and joined(kind for _, kind in tables).category in (
-            Category.DERIVED,
-            Category.SYMBOLIC,
-        )
-        if not irrational or any(
+    matrix, tables = StructuredMatrix(definition, field), definition.tables
+    if definition.n > _CHECKED_AT_ONCE:
+        return matrix
+    if field is None:
+        irrational = joined(kind for _, kind in tables).category in (Category.DERIVED, Category.SYMBOLIC)
+        waits = irrational and not any(
             getattr(a, "free_symbols", None) for values, _ in tables for a in values.flat
-        ):
-            _ = matrix.field
+        )
+    else:
+        waits = named_field(field).swells and definition.nodes.kind.category == Category.DERIVED
+    if not waits:
+        _ = matrix.field
     return matrix

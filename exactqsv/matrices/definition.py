@@ -9,10 +9,12 @@ from flint import fmpq
 from exactqsv.bases.basis import Basis, FieldSpec, coefficient_tables, family_of, from_tables, recurrence_over
 from exactqsv.bases.families import OrderM, Quasiseparable, WellFree
 from exactqsv.engines.choice import runner_for
+from exactqsv.engines.infinity import with_infinity
 from exactqsv.errors import InputError, PrecisionError, RepeatedNodesError, brief
 from exactqsv.fields.contract import Array, Field, first_zero
 from exactqsv.fields.selection import field_for
 from exactqsv.problem import Problem
+from exactqsv.progress import report
 from exactqsv.results import portable
 from exactqsv.scalars.gaussian import parts
 from exactqsv.scalars.intake import Table, scalar
@@ -33,10 +35,18 @@ class Definition:
     pencil: bool = True
     multiplicities: Array | None = None
     entries: Table | None = None  # R as it was given, if its generators were found in floating point
+    infinite: int | None = None  # which node of a plain V is at infinity; `nodes` has a stand-in there
 
     @cached_property
     def n(self) -> int:
         return len(self.nodes.values) if self.multiplicities is None else int(self.multiplicities.sum())
+
+    @property
+    def alpha(self) -> int:
+        """The number of generators."""
+        if self.generators is not None:
+            return len(self.generators[1].values)
+        return 1 if self.infinite is None else 2
 
     @cached_property
     def coefficients(self) -> list[Table]:
@@ -95,7 +105,8 @@ class Definition:
             )
         G, B = K.zeros((2, 1, self.n))
         G[0, np.cumsum(counts) - counts], B[0, 0] = K.one, basis.q0
-        return Problem(K, run, basis, basis.normal_form(), np.repeat(x, counts), G, B, True, counts)
+        plain = Problem(K, run, basis, basis.normal_form(), np.repeat(x, counts), G, B, True, counts)
+        return plain if self.infinite is None else with_infinity(plain, self.infinite)
 
     def _node(self, i: int) -> str:
         value = self.nodes.values[i]
@@ -109,7 +120,7 @@ class Definition:
             )
 
     def _refuse_repeated_nodes(self, K: Field, x: Array) -> None:
-        if (pair := _repeated(K, x)) is None:
+        if (pair := _repeated(K, x, self.infinite)) is None:
             return
         both = f"{self._node(pair[0])} and {self._node(pair[1])}"
         if portable.same(*(scalar(self.nodes.values[i]) for i in pair)) or not (
@@ -126,19 +137,25 @@ class Definition:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Balls do not pickle, and nor may the user's functions of k. So the coefficients go as tables.
-        frozen = [Table(_each(portable.freeze, values), kind) for values, kind in self.tables]
+        frozen = [Table(portable.each(portable.freeze, values), kind) for values, kind in self.tables]
         basis = self.basis
         shape = (basis.name, basis.order, family_of(basis), len(self.coefficients))
-        return _unpickle, (frozen, shape, self.pencil, self.multiplicities)
+        return _unpickle, (frozen, shape, self.pencil, self.multiplicities, self.infinite)
 
 
-def _unpickle(frozen: list[Table], shape: tuple[Any, ...], pencil: bool, counts: Array | None) -> Definition:
-    nodes, *rest = (Table(_each(portable.thaw, values), kind) for values, kind in frozen)
+def _unpickle(
+    frozen: list[Table],
+    shape: tuple[Any, ...],
+    pencil: bool,
+    counts: Array | None,
+    infinite: int | None = None,
+) -> Definition:
+    nodes, *rest = (Table(portable.each(portable.thaw, values), kind) for values, kind in frozen)
     name, order, family, length = shape
     basis = from_tables(name, family, rest[:length], order)
     generators = (rest[length], rest[length + 1]) if counts is None else None
     entries = rest[length + 2] if len(rest) > length + 2 else None
-    return Definition(nodes, basis, generators, pencil, counts, entries)
+    return Definition(nodes, basis, generators, pencil, counts, entries, infinite)
 
 
 def _is_double(a: fmpq) -> bool:
@@ -154,20 +171,15 @@ def longest(values: Array) -> int:
     return int(np.abs(exponents).max(initial=0)) + _DOUBLE * (values.dtype.kind != "i")
 
 
-def _each(function: Any, values: Array) -> Array:
-    if values.dtype != object:
-        return values
-    return np.fromiter(map(function, values.flat), object, values.size).reshape(values.shape)
-
-
-def _repeated(K: Field, x: Array) -> tuple[int, int] | None:
-    hashable = x.dtype != object or K.polynomial_ring is not None
-    keys = x.tolist() if x.dtype != object else list(map(K.to_integer if hashable else K.export, x))
-    if hashable or all(map(is_rational, keys)):
+def _repeated(K: Field, x: Array, infinite: int | None) -> tuple[int, int] | None:
+    finite = [j for j in range(len(x)) if j != infinite]
+    keys = x.tolist() if x.dtype != object else list(map(K.key, x))
+    if not any(key is None for key in keys):
         first: dict[Any, int] = {}
-        return next(((first[key], j) for j, key in enumerate(keys) if first.setdefault(key, j) != j), None)
-    for j in range(len(x)):
-        for i in range(j):
+        return next(((first[keys[j]], j) for j in finite if first.setdefault(keys[j], j) != j), None)
+    for done, j in enumerate(finite):
+        report("Comparing the nodes", done + 1, len(finite))
+        for i in finite[:done]:
             try:
                 if K.is_zero(x[i] - x[j]):
                     return i, j

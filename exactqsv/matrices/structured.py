@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from flint import arb
@@ -12,14 +12,12 @@ from exactqsv.bases.basis import Basis, FieldSpec
 from exactqsv.engines import choice
 from exactqsv.engines.choice import OPERATIONS, Plan, engine_for, job_for
 from exactqsv.engines.contract import Job, Method, Operation
-from exactqsv.engines.rational import exact
 from exactqsv.errors import InputError, SingularMatrixError, choose
 from exactqsv.fields.contract import Field
 from exactqsv.fields.machine import any_complex
 from exactqsv.fields.selection import field as named_field
 from exactqsv.kernels.factors import unpacked
-from exactqsv.limiting import require_memory
-from exactqsv.matrices import accuracy
+from exactqsv.matrices import accuracy, pricing
 from exactqsv.matrices.certified import certified
 from exactqsv.matrices.compressed import CompressedInverse
 from exactqsv.matrices.conditioning import Norm, condition_number
@@ -58,8 +56,15 @@ class StructuredMatrix(Operator):
 
     @property
     def nodes(self) -> Result:
-        """The node of each row."""
-        return Result(self.field, self._problem.x)
+        """The node of each row. No field holds infinity, so with that node they come in a NumPy array."""
+        nodes = Result(self.field, self._problem.x)
+        if (at := self._definition.infinite) is None:
+            return nodes
+        import sympy
+
+        listed = np.fromiter(nodes, object)
+        listed[at] = sympy.oo
+        return cast(Result, listed)
 
     @property
     def form(self) -> str:
@@ -78,7 +83,7 @@ class StructuredMatrix(Operator):
 
     def dense(self) -> Result:
         """Return every entry."""
-        self._require_room("the matrix", self.shape[0], minors=False)
+        self._require_room(None, self.shape[0])
         K, problem = self.field, self._problem
         with K.arithmetic():
             if K.rigorous:
@@ -113,7 +118,7 @@ class StructuredMatrix(Operator):
 
     def lu(self) -> tuple[Result, Result, Result]:
         """Return P, L and U with R == P @ L @ U, by Algorithm 1. L has a unit diagonal."""
-        self._require_room("the factorisation", 2 * self.shape[0])
+        self._require_room("lu", 2 * self.shape[0])
         K, job = self.field, self._job("lu")
         with K.arithmetic():
             if K.rigorous:
@@ -128,7 +133,7 @@ class StructuredMatrix(Operator):
 
     def compressed_inverse(self) -> CompressedInverse:
         """Return the inverse as 2αn numbers, from which any entry, row, column or product follows."""
-        self._require_room("the compressed inverse", 2 * len(self._problem.G))
+        self._require_room("compressed_inverse", 2 * self._definition.alpha)
         job = self._job("compressed_inverse")
         with self.field.arithmetic():
             if self.field.rigorous:
@@ -141,6 +146,7 @@ class StructuredMatrix(Operator):
         """Return ‖R‖·‖R⁻¹‖ in the norm 1, 2, "inf" or "fro". Exact fields round only the 2-norm."""
         if digits is not None:
             return self._certified(lambda R: single(R.cond(norm)), digits)[0]
+        pricing.require_feasible(self._definition, self._spec, "inverse", self.shape[0])
         return condition_number(self, norm)
 
     def plan(self, operation: Operation = "inverse", *, method: Method = "auto") -> Plan:
@@ -200,21 +206,12 @@ class StructuredMatrix(Operator):
     def _is_real(self) -> bool:
         return not any_complex((table.values for table in self._definition.tables), "float64")
 
-    def _require_room(self, what: str, columns: int, minors: bool = True) -> None:
-        """Refuse a result of n×columns entries that cannot fit. The first test needs no conversion."""
-        n = self.shape[0]
-        require_memory(
-            4 * n * columns, f"{what} for n = {n:,}", "Use fewer nodes, or solve for one right-hand side"
-        )
-        size: float = self.field.entry_bytes
-        remedy = "Use fewer nodes or less precision"
-        if self.field.machine_form == "rationals":
-            size += exact.entry_bits(self._problem) / (8 if minors or self._problem.plain else 4 * n)
-            what, remedy = (
-                f"{what}, exactly,",
-                "Use fewer nodes, or a field such as float64, mp:256 or gf:2^61-1",
-            )
-        require_memory(size * n * columns, f"{what} for n = {n:,}", remedy)
+    def _require_room(self, operation: Operation | None, columns: int) -> None:
+        """Refuse a hopeless job with a result of n×columns entries. With no operation that is R itself."""
+        pricing.require_feasible(self._definition, self._spec, operation, columns)
+        pricing.require_short_fractions(self._problem, operation, columns)
+        if operation not in (None, "solve"):  # A solve is priced with its right-hand side.
+            pricing.require_tame_growth(self._problem, operation)
 
 
 # The command line and the studies come in here.
@@ -230,7 +227,7 @@ def problem_of(R: StructuredMatrix) -> Problem:
 
 def inverse_of(R: StructuredMatrix, method: str, options: Options, check: bool = False) -> Result:
     """Like `inverse`. Without `check` it gives no warning, and spends no time on a raw method's error."""
-    R._require_room("the inverse", R.shape[0])
+    R._require_room("inverse", R.shape[0])
     K, job = R.field, job_for(R._problem, "inverse", method, options)
     with K.arithmetic(), accuracy.underflow_reported(K):
         if K.rigorous or not (check or mends(job)):
@@ -246,12 +243,13 @@ def solution(
 ) -> Result:
     """Like `solve` as `inverse_of` is like `inverse`, for a table from `columns_as_rows`."""
     rows = as_matrix(given)
-    R._require_room("the solution", len(rows.values))
+    R._require_room("solve", len(rows.values))
     problem = R._problem_with(rows)
     K, job = problem.K, job_for(problem, "solve", method, options)
     with K.arithmetic(), accuracy.underflow_reported(K):
         if K.rigorous or not (check or mends(job)):
-            solutions, error = engine_for(job).solver(job)(K.array(rows.values), transposed), -math.inf
+            pricing.require_tame_growth(problem, "solve", b := K.array(rows.values), transposed)
+            solutions, error = engine_for(job).solver(job)(b, transposed), -math.inf
         else:
             _, solutions, error, _ = rounded.solution(job, rows.values, transposed)
     result = shaped_like(given, K, solutions)
@@ -261,7 +259,7 @@ def solution(
 def determinant_of(R: StructuredMatrix, digits: int | None = None) -> Result:
     """Return det R as a vector of one entry, which keeps its field."""
     if digits is None:
-        R._require_room("the determinant", 1)
+        R._require_room("det", 1)
         return determinant(R._problem)
     try:
         return R._certified(determinant_of, digits)

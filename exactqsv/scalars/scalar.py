@@ -9,6 +9,7 @@ Every number that a user gives becomes one of five kinds, so a field converts fr
     arb, acb      a ball whose radius is not zero
 """
 
+import math
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -52,6 +53,11 @@ class Irrational(ABC):
 
     real: bool = True
 
+    @property
+    def exact_seconds(self) -> float:
+        """About how long one entry of an exact inverse takes, on a family of nodes like this one."""
+        return 0
+
     @abstractmethod
     def enclosure(self) -> Any:
         """Return a ball around the constant, at Arb's current precision: arb if it is real, else acb."""
@@ -82,6 +88,16 @@ class Irrational(ABC):
 
     def _sympy_(self) -> Any:
         return self.expression()
+
+
+def seconds_in_one_extension(degree: float) -> float:
+    """`exact_seconds` for nodes that are polynomials of this degree in one number, as cosines are."""
+    return 5e-10 * degree**3
+
+
+def seconds_in_a_tower(height: int) -> float:
+    """`exact_seconds` for nodes that take this many unrelated roots, each of which doubles an entry."""
+    return math.ldexp(1.3e-6, min(height, 100))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """The engines for finite fields, against matrices that are built from the recurrences in FLINT's elements."""
 
 import random
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -97,3 +99,21 @@ def test_a_singular_matrix_names_its_first_dependent_column(method):
     for job in (lambda: R.inverse(method), lambda: R.solve([1] * 5, True, method=method)):
         with pytest.raises(qsv.SingularMatrixError, match="over gf:101: column 3 is a combination"):
             job()
+
+
+@pytest.mark.slow
+def test_a_job_of_middling_size_never_loads_the_compiler():
+    script = """
+import sys, exactqsv as qsv
+n, field = 130, "gf:2^61-1"
+x = range(1, n + 1)
+for R in qsv.vandermonde(x, "legendre", field), qsv.vandermonde_like(x, "hermite", x, x, field):
+    R.inverse(), R.solve(x), R.solve(x, True), R.det(), R.lu(), R.compressed_inverse() @ x, R @ x
+    qsv.from_dense(R.dense(), x, R.basis)
+qsv.vandermonde(x[::2], field=field, multiplicities=2).inverse()
+qsv.interpolate(range(3000), range(3000), "chebyshev_t", field=field)
+print(*{"numba", "sympy"} & set(sys.modules))
+"""
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
+    )

@@ -12,6 +12,7 @@ from exactqsv.fields.contract import Array
 from exactqsv.limiting import require, require_memory
 from exactqsv.scalars.gaussian import parts
 from exactqsv.scalars.grammar import parse
+from exactqsv.scalars.infinity import spells_infinity
 from exactqsv.scalars.scalar import Scalar, is_rational
 
 
@@ -35,6 +36,7 @@ class Source:
     width: int | None = None  # the number of columns, if the rest of the problem fixes it
     column_flag: str | None = "--column"  # None if the command has no such flag for this text
     is_file: bool = True
+    infinity: bool = False  # whether a list may hold the node at infinity. In a file, inf is an overflow.
     in_toml: bool = False
     guessed: bool = False  # whether its code page is only a guess
 
@@ -141,6 +143,8 @@ def unquoted(cell: str) -> str:
 
 def number(cell: str, source: Source, line: int, hint: str = "") -> Scalar:
     """Return the value of one cell. `hint` is added to the message if it has none."""
+    if source.infinity and not source.is_file and spells_infinity(cell):
+        return cell  # It stays text, which only `vandermonde` accepts.
     if source.guessed and not cell.isascii():
         remedy = f"save the file as UTF-8, or name its code page with {source.flag('encoding', 'cp1252')}"
         raise source.fault(line, f"{brief(cell)!r} is not in UTF-8, and may be misread; {remedy}")

@@ -174,7 +174,7 @@ def family_of(given: Given) -> str | None:
 
 def _nodes(given: Given, interval: Array | None) -> tuple[Array, Array | None]:
     if (family := family_of(given)) is None:
-        return given.array(), interval
+        return replace(given, source=replace(given.source, infinity=True)).array(), interval
     if given.source.reading.columns:
         raise InputError(
             f"{given.source.name} is a family, so {given.source.flag('column', 'NAME')} does not apply"
