@@ -201,9 +201,20 @@ def divide(K: Field, a: Array, constant: Array) -> Array:
     return a / constant
 
 
+def exponents_after_integrating(K: Field, n: int) -> Array:
+    """Return 1 … n, by which the integrals of 1, x, … xⁿ⁻¹ divide."""
+    if 0 < K.characteristic <= n:
+        p = K.characteristic
+        raise InputError(
+            f"x^{p - 1} has no integral in {K}, where {p} is zero; "
+            f"use a characteristic above {n}, or give a rule's moments"
+        )
+    return K.constants(np.arange(1, n + 1))
+
+
 def integrate(K: Field, a: Array, start: Array) -> Array:
     """Return the antiderivative that is zero at start[0]."""
     integral = K.zeros(len(a) + 1)
-    integral[1:] = a / K.constants(np.arange(1, len(a) + 1))
+    integral[1:] = a / exponents_after_integrating(K, len(a))
     integral[:1] = -horner(K, integral, at_points(K, start))
     return integral

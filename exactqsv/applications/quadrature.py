@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
+from exactqsv.applications.forms import exponents_after_integrating
 from exactqsv.applications.lagrange import barycentric_weights, lagrange_rows, require_distinct
 from exactqsv.bases.basis import Basis, FieldSpec, as_basis, coefficient_tables
 from exactqsv.bases.roots import Root, roots
@@ -100,7 +101,7 @@ def _over_intervals(x: Table, ends: Table, field: FieldSpec, digits: int | None)
         return finished(K, rows, "a weight", digits)
     with K.arithmetic():
         powers = np.cumprod(np.repeat(K.array(ends.values)[None], n, axis=0), axis=0)  # aᵏ and bᵏ, k = 1 … n
-        moments = (powers[..., 1] - powers[..., 0]) / K.constants(np.arange(1, n + 1))[:, None]
+        moments = (powers[..., 1] - powers[..., 0]) / exponents_after_integrating(K, n)[:, None]
     return vandermonde(x, field=K).solve(as_table(K, moments), transpose=True).T
 
 

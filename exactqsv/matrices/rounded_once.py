@@ -21,7 +21,7 @@ from exactqsv.matrices import accuracy
 from exactqsv.progress import report, working
 from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.intake import Table
-from exactqsv.scalars.scalar import arb_precision
+from exactqsv.scalars.scalar import arb_precision, midpoint
 
 Rows = Callable[[Array], Array]  # from some indices, those rows of the result
 
@@ -157,7 +157,7 @@ def _without_noise(row: Array) -> Array:
 def _rounded(K: Field, balls: Array, graded: str | None) -> Array:
     with K.arithmetic():
         if K.rigorous:
-            return +balls
+            return np.fromiter(map(K.convert, (+balls).flat), K.dtype).reshape(balls.shape)
         if K.machine_form == "floats":
             real = all(isinstance(a, arb) for a in balls.flat)
             wide = balls.astype(float if real else complex)
@@ -177,7 +177,7 @@ def _rounded(K: Field, balls: Array, graded: str | None) -> Array:
 def _element(K: Field, ball: Element) -> Element:
     """Past the range of a simulated format, a number becomes zero or infinite."""
     try:
-        return K.convert(ball)
+        return K.convert(midpoint(ball))
     except InputError:
         return K.zero if ball.abs_upper() < 1 else K.convert(math.copysign(math.inf, float(ball.real)))
 

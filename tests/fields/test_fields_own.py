@@ -1,5 +1,6 @@
 """A user's own field works in every operation. Expected values come from the definitions, in plain bytes."""
 
+import decimal
 import pickle
 from fractions import Fraction
 
@@ -10,7 +11,6 @@ from own_fields import Bits, Byte, Polynomials, Seven, in_t
 
 import exactqsv as qsv
 from exactqsv.fields import check_conformance, selection
-from exactqsv.io.stored.results import json_text
 
 NODES = [0, 1, 2, 87, 200]
 FIELDS = {"bits": (Bits(), int), "polynomials": (Polynomials(), in_t), "built in": ("gf:2^8", int)}
@@ -109,7 +109,7 @@ def test_the_other_operations(w):
 
 def test_saving(w, tmp_path):
     inverse, path = next(matrices(w)).inverse(), tmp_path / "inverse.json"
-    path.write_text("".join(json_text({"inverse": inverse})))
+    qsv.save(path, inverse)
     assert qsv.load(path, field=inverse.field) == inverse
     for wrong in [Seven()] if isinstance(w.field, str) else [Seven(), None]:
         with pytest.raises(qsv.InputError, match="give that field itself"):
@@ -128,6 +128,13 @@ def test_derivatives_count_in_ones(w):
     nodes = as_bytes([1, 5, 6, 30])
     weights = w.read(qsv.derivative_weights(w(nodes), 1, at=w.write(87), field=w.field))
     assert weights @ (((nodes * a[3] + a[2]) * nodes + a[1]) * nodes + a[0]) == slope
+
+
+def test_an_integral_that_divides_by_the_characteristic_is_refused(w):
+    with pytest.raises(qsv.InputError, match=r"x\^1 has no integral"):
+        qsv.quadrature_weights(w([0, 9]), w([0, 1]), field=w.field)
+    with pytest.raises(qsv.InputError, match=r"x\^1 has no integral"):
+        qsv.interpolate(w([0, 9]), w([0, 1]), field=w.field).integral()
 
 
 def test_a_basis_that_breaks_down_is_refused(w):
@@ -214,6 +221,38 @@ class Fractions(qsv.fields.Field):
 
     def is_zero(self, a):
         return a == 0
+
+
+class Decimals(Fractions):
+    """It rounds, and reads nothing but rationals."""
+
+    name, precision, rigorous = "decimals", 90, False
+
+    def arithmetic(self):
+        return decimal.localcontext(prec=28)
+
+    def convert(self, value):
+        exact = super().convert(value)
+        with self.arithmetic():
+            return decimal.Decimal(exact.numerator) / exact.denominator
+
+    def export(self, a):
+        return fmpq(*a.as_integer_ratio())
+
+    def pivot(self, column):
+        return int(np.argmax(abs(column))) if any(column) else -1
+
+
+def test_an_own_field_that_rounds(tmp_path):
+    K, third = Decimals(), fmpq(3333333333333333333333333333, 10**28)
+    check_conformance(K)
+    weights = qsv.quadrature_weights([0, 1, 2], field=K)
+    assert weights[0] == third
+    assert abs(qsv.interpolate([0, 3], [0, 1], field=K)(1) - third) < fmpq(1, 10**27)
+    assert abs(qsv.fit([0, 1, 2], [0, 1, 0], 0, field=K)(5) - third) < fmpq(1, 10**27)
+    assert abs(qsv.vandermonde([0, 3], field=K).inverse()[1, 1] - third) < fmpq(1, 10**27)
+    qsv.save(tmp_path / "weights.json", weights)
+    assert qsv.load(tmp_path / "weights.json", field=K) == weights
 
 
 def test_the_recipe_for_a_built_in_field(monkeypatch):
