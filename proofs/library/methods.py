@@ -148,6 +148,28 @@ def product_trees(p: Workshop, n: int, family: str) -> None:
     check_inverse(p, V, Result(K.base, ProductTree().inverse(job)))
 
 
+@claim(
+    "node-at-infinity",
+    "With a node at infinity, whose row holds each Qⱼ's coefficient of xⁿ⁻¹, V⁻¹ and the solves are right.",
+    up_to=3,
+    sample=8,
+    cases=SOME,
+    hypotheses=PLAIN,
+)
+def node_at_infinity(p: Workshop, n: int, family: str) -> None:
+    """in the first row, and in the last"""
+    s, x = system(p, family), p.array("x", n - 1)
+    finite = s.V(x, n) if n > 1 else p.K.zeros((0, 1))
+    for at in {0, n - 1}:
+        V, nodes = np.insert(finite, at, s.S(n)[-1], axis=0), np.insert(p.K.exported(x), at, "inf")
+        matrix = vandermonde(nodes, s.basis(n), p.K)
+        p.equal(elements(p, matrix.dense()), V, "V")
+        p.equal(matrix.det(), p.det(V), "det V")
+        for method in ("auto", "direct"):
+            check_inverse(p, V, matrix.inverse(method))
+            check_solves(p, V, matrix, method)
+
+
 def _patterns(n: int) -> Iterator[list[int]]:
     """Yield every list of multiplicities that adds up to n."""
     for first in range(1, n):
