@@ -16,6 +16,7 @@ from exactqsv.errors import InputError, PrecisionError, brief, choose, whole_num
 from exactqsv.fields.contract import Array
 from exactqsv.limiting import require
 from exactqsv.progress import working
+from exactqsv.results.conversion import is_asked_by_sympy
 from exactqsv.scalars.gaussian import Gaussian, parts
 from exactqsv.scalars.given import Numbers
 from exactqsv.scalars.intake import Table, scalar, scalars, table, vector
@@ -189,18 +190,23 @@ _FAMILIES: dict[str, Callable[[int, int], list[Scalar]]] = {
     "random": _random,
 }
 FAMILIES = tuple(_FAMILIES)
-UNBOUNDED = ("gauss-laguerre", "gauss-hermite")
 
 
 class Nodes(list[Scalar]):
     """A list of exact nodes, which NumPy reads as floats, so that a function can be sampled at them."""
 
-    @working("Making the nodes")
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         exact = np.fromiter(self, object, len(self))
+        if dtype is None and is_asked_by_sympy():
+            return np.fromiter(map(to_sympy, self), object, len(self))
         if _has_symbols(*self) or (dtype is not None and np.dtype(dtype) == object):
             return exact
-        return np.array([to_machine(scalar(node), float, "float64") for node in exact], dtype)
+        with working("Making the nodes"):
+            return np.array([to_machine(scalar(node), float, "float64") for node in exact], dtype)
+
+    def __getitem__(self, key: Any) -> Any:
+        found = super().__getitem__(key)
+        return Nodes(found) if isinstance(key, slice) else found
 
     def __table__(self) -> Table:
         """Our own functions read them as they are."""
@@ -229,12 +235,19 @@ def nodes(name: str, n: int | None = None, interval: Numbers | None = None, seed
     seed = _whole(options[1] if len(options) == 2 else seed, "the seed")
     if interval is None:
         return Nodes(_FAMILIES[family](n, seed))
-    if family in UNBOUNDED:
+    if (own := own_interval(family)) is None:
         raise InputError(f"the nodes of {family} belong to no finite interval; leave the interval out")
     a, b, real = _ends(interval)
-    offset, factor = (a, b - a) if family == "harmonic" else ((a + b) / 2, (b - a) / 2)
+    offset, factor = (a, b - a) if own == (0, 1) else ((a + b) / 2, (b - a) / 2)
     offset, factor = scalar(offset), scalar(factor)
     return Nodes(_mapped(offset, factor, node, real) for node in _FAMILIES[family](n, seed))
+
+
+def own_interval(family: str) -> tuple[int, int] | None:
+    """Return the interval that a family lies in, unless it is unbounded."""
+    if family in ("gauss-laguerre", "gauss-hermite"):
+        return None
+    return (0, 1) if family == "harmonic" else (-1, 1)
 
 
 def is_gauss_node(node: Scalar) -> bool:

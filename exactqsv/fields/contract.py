@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from exactqsv.errors import InputError, brief
 from exactqsv.fields import spare
+from exactqsv.progress import report
 from exactqsv.scalars.intake import scalar, scalars
 from exactqsv.scalars.scalar import Scalar, is_rational
 from exactqsv.threads import cached_property
@@ -23,6 +24,7 @@ Array: TypeAlias = NDArray[Any]
 MachineForm: TypeAlias = Literal["floats", "residues", "rationals"]
 
 WORD = 2**64
+_REPORTED_EVERY = 1024  # entries
 _OBJECT_BYTES = 64  # what Python needs for a number, beside its digits
 _SHARED_FROM = 100  # In an array this long, it pays to convert each distinct integer once.
 
@@ -230,8 +232,13 @@ class Field(ABC):
             distinct, where = np.unique(values, return_inverse=True)  # Coefficients are often constant.
             return self.array(distinct.tolist())[where].reshape(values.shape)
         values = np.asarray(values, dtype=object)
-        elements = (self.element(value) for value in values.flat)
-        return np.fromiter(elements, self.dtype, values.size).reshape(values.shape)
+        flat, elements = values.ravel(), np.empty(values.size, self.dtype)
+        for first in range(0, len(flat), _REPORTED_EVERY):  # A node of a family is made only now.
+            some = flat[first : first + _REPORTED_EVERY]
+            elements[first : first + len(some)] = np.fromiter(map(self.element, some), self.dtype, len(some))
+            if len(flat) > _REPORTED_EVERY:
+                report("Converting the input", first + len(some), len(flat))
+        return elements.reshape(values.shape)
 
     def constant(self, value: object) -> Element:
         """Return a number that stands in a formula, such as the 2 of (x²)′ = 2x, as a multiple of 1."""

@@ -15,6 +15,7 @@ from scipy import special
 from exactqsv.bases.node_families import FAMILIES, nodes
 from exactqsv.errors import InputError, LimitError
 from exactqsv.fields import field
+from exactqsv.progress import listening
 from exactqsv.scalars.intake import table
 from exactqsv.scalars.scalar import to_sympy
 
@@ -150,6 +151,25 @@ def test_a_function_can_be_sampled_at_the_nodes(family):
     if family != "roots-of-unity":
         assert list(map(float, x)) == rounded
     assert table(x, "nodes").values.tolist() == x == np.array(x, object).tolist()
+
+
+def test_a_slice_converts_too_and_sympy_gets_exact_nodes():
+    x = nodes("chebyshev-lobatto:5")[1:-1]
+    assert np.asarray(x).tolist() == [-math.sqrt(0.5), 0, math.sqrt(0.5)]
+    assert list(sp.Matrix(x)) == [-1 / sp.sqrt(2), 0, 1 / sp.sqrt(2)]
+
+
+@pytest.mark.parametrize(("family", "n"), [("chebyshev", 1100), ("gauss-hermite", 9)])
+def test_making_nodes_reports_progress(family, n):
+    reports = []
+    with listening(lambda task, done, total: reports.append(done / total)):
+        held(f"mp:{3000 if n < 99 else 60}", nodes(family, n))
+    assert reports[0] < reports[-1] == 1
+
+
+def test_a_hopeless_family_is_refused_at_once():
+    with pytest.raises(LimitError, match="work limit"):
+        nodes("gauss-radau:7700")
 
 
 def test_a_complex_node_is_no_float():

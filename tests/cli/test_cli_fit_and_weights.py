@@ -76,6 +76,8 @@ def test_the_plot(name, start):
         ("1/3,1 --intervals ends.csv", "5/12,-1/12 3/4,1/4"),
         ("1/3,1 --intervals nodes", "5/12,-1/12 3/4,1/4"),
         ("gauss-radau:2 --intervals nodes", "5/6,-1/6 3/2,1/2"),
+        ("gauss-hermite:3", "sqrt(pi)/6 2*sqrt(pi)/3 sqrt(pi)/6"),
+        ("gauss-laguerre:2 --digits 5", "0.85355 0.14645"),
     ],
 )
 def test_weights(flags, expected):

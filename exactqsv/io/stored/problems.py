@@ -180,7 +180,9 @@ def _nodes(given: Given, interval: Array | None) -> tuple[Array, Array | None]:
             f"{given.source.name} is a family, so {given.source.flag('column', 'NAME')} does not apply"
         )
     nodes = np.array(node_families.nodes(given.value, interval=interval), object)
-    return nodes, np.array([0 if family == "harmonic" else -1, 1]) if interval is None else interval
+    if interval is None and (own := node_families.own_interval(family)):
+        interval = np.array(own)
+    return nodes, interval
 
 
 def _generators(keys: Mapping[str, Given], n: int) -> tuple[Array | None, Array | None]:
