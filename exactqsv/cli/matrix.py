@@ -65,11 +65,9 @@ def solve(flags: Flags) -> Results:
         )
     matrix = _matrix(problem)
     # The reader takes one row for a vector. With one node, a row can only be several right-hand sides.
-    rhs = (
-        problem.rhs.reshape(1, -1)
-        if matrix.shape[0] == 1 < len(problem.rhs) == problem.rhs.size
-        else problem.rhs
-    )
+    rhs = problem.rhs
+    if matrix.shape[0] == 1 and rhs.ndim == 1 and len(rhs) > 1:
+        rhs = rhs.reshape(1, -1)
     solution = matrix.solve(rhs, flags["transpose"], method=flags["method"], digits=flags["digits"])
     return {"solution": solution}
 

@@ -122,7 +122,7 @@ def _entry(K: Field, a: Element, width: int) -> _Cell:
             return str(arb(q).str(digits, radius=False))
 
     re, im = parts(value)
-    rounded = decimal(re) if im == 0 else f"{decimal(re)}{'+' * (im > 0)}{decimal(im)}i"
+    rounded = decimal(re) if im == 0 else f"{decimal(re)}{'+' if im > 0 else ''}{decimal(im)}i"
     return _Cell(f"≈{rounded}" if K.precision is None else rounded)
 
 

@@ -74,10 +74,9 @@ def read(value: Any) -> tuple[Scalar, Kind]:
     if isinstance(value, float | np.floating):
         if not np.isfinite(value):
             raise _not_finite(value)
-        wide = isinstance(value, np.floating) and value.itemsize > 8
-        return fmpq(*value.as_integer_ratio()), Kind(
-            Category.MP, np.finfo(value).nmant + 1
-        ) if wide else FLOATING
+        is_long_double = isinstance(value, np.floating) and value.itemsize > 8
+        kind = Kind(Category.MP, np.finfo(value).nmant + 1) if is_long_double else FLOATING
+        return fmpq(*value.as_integer_ratio()), kind
     if isinstance(value, complex | np.complexfloating):
         return _read_complex(value)
     if isinstance(value, Gaussian):

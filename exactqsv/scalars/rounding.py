@@ -54,12 +54,14 @@ def nearest(q: fmpq, bits: int, least: int | None = None) -> tuple[int, int]:
     top, bottom = abs(q.p), q.q
     if top == 0:
         return 0, 0
-    e = top.bit_length() - bottom.bit_length()
-    e += (top >= bottom << e if e >= 0 else top << -e >= bottom) - bits
+    e = top.bit_length() - bottom.bit_length()  # Now 2^(e − 1) < |q| < 2^(e + 1).
+    reaches_power = top >= bottom << e if e >= 0 else top << -e >= bottom
+    e += (1 if reaches_power else 0) - bits
     e = e if least is None else max(e, least)
     top, bottom = (top, bottom << e) if e >= 0 else (top << -e, bottom)
-    m, rest = divmod(top, bottom)
-    m = int(m) + (2 * rest > bottom or (2 * rest == bottom and m % 2 == 1))
+    whole, rest = divmod(top, bottom)
+    rounds_up = 2 * rest > bottom or (2 * rest == bottom and whole % 2 == 1)
+    m = int(whole) + 1 if rounds_up else int(whole)
     return m if q > 0 else -m, e
 
 

@@ -152,10 +152,12 @@ def _runs(s: Settings, plain: bool, seed: int) -> Iterator[tuple[Any, Field | No
     doubles = [label for label in s.precisions if label in (53, "float64", "float64:strict")] or ["float64"]
     precisions: dict[Any, Field | None] = {label: _seeded(K, seed) for label, K in s.precisions.items()}
     precisions.setdefault(doubles[0], field("float64"))
-    for (label, K), method in product(
-        (precisions | ({None: None} if s.digits else {})).items(), s.methods.values()
-    ):
-        if label in doubles if method.name == "lapack" else label is None or label in s.precisions:
+    if s.digits:
+        precisions[None] = None
+    for (label, K), method in product(precisions.items(), s.methods.values()):
+        is_search = label is None
+        runs_here = label in doubles if method.name == "lapack" else is_search or label in s.precisions
+        if runs_here:
             for pivoting in s.pivoting if method.eliminates(plain) else [None]:
                 yield label, K, method, pivoting
 

@@ -84,5 +84,6 @@ def load(path: str | os.PathLike[str]) -> Results:
 
 def with_rows(record: dict[str, Any], rows: list[Row]) -> dict[str, Any]:
     """Return the record with these rows, of which the searches are those without a precision."""
-    measured, searched = ([row for row in rows if ("precision" in row) == wanted] for wanted in (True, False))
+    measured = [row for row in rows if "precision" in row]
+    searched = [row for row in rows if "precision" not in row]
     return record | {"rows": measured, "required_bits": searched}

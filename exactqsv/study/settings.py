@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
 from exactqsv.bases.basis import NAMED, Basis, as_basis
 from exactqsv.bases.node_families import FAMILIES
 from exactqsv.errors import InputError, brief, choose
@@ -120,7 +118,7 @@ def read_settings(file: str | os.PathLike[str] | None, given: Mapping[str, Any])
             raise InputError(f"none of these methods can fit; add one of {', '.join(fits.METHODS)}")
     if tasks == ["inverse"] and given.get("rhs") is not None:
         raise InputError("there is a right-hand side, but no task is a solve; add the task solve")
-    digits = None if values["digits"] is None else _whole(values["digits"], "digits", 1)
+    digits = None if values["digits"] is None else integer(values["digits"], "digits", 1)
     require("precision", 8 * (digits or 0), f"the search for {brief(digits)} digits needs too many bits")
     return Settings(
         problem=problem,
@@ -135,8 +133,8 @@ def read_settings(file: str | os.PathLike[str] | None, given: Mapping[str, Any])
         precisions=dict(_each(values["precisions"], "precisions", _precision)),
         methods=methods,
         pivoting=_each(values["pivoting"], "pivoting", lambda name: choose(name, PIVOTING, "pivoting")),
-        trials=_whole(values["trials"], "trials", 1),
-        seed=_whole(values["seed"], "the seed", 0),
+        trials=integer(values["trials"], "trials", 1),
+        seed=integer(values["seed"], "the seed", 0),
         digits=digits,
         stages=boolean(values["stages"], "stages"),
     )
@@ -216,19 +214,15 @@ def _labelled(pairs: Iterable[tuple[str, T]]) -> dict[str, T]:
     return labelled
 
 
-def _whole(value: Any, what: str, least: int) -> int:
-    return integer(int(value) if isinstance(value, np.integer) else value, what, least)
-
-
 def _size(value: Any) -> int:
-    require("size", n := _whole(value, "a size", 1), f"the size {brief(n)} is asked for")
+    require("size", n := integer(value, "a size", 1), f"the size {brief(n)} is asked for")
     return n
 
 
 def _rank(value: Any) -> int | str:
     if str(value).casefold() == "plain":
         return "plain"
-    require("size", rank := _whole(value, "a rank other than 'plain'", 1), f"the rank is {brief(rank)}")
+    require("size", rank := integer(value, "a rank other than 'plain'", 1), f"the rank is {brief(rank)}")
     return rank
 
 

@@ -67,13 +67,20 @@ def read_market(text: str, source: Source) -> Array:
         raise InputError(f"{source.name} holds no numbers")
     (at, words), *lines = lines
     if len(words) != 2 + sparse:
-        raise source.fault(at, f"this line must give the rows, the columns{' and the entries' * sparse}")
+        counts = "the rows, the columns and the entries" if sparse else "the rows and the columns"
+        raise source.fault(at, f"this line must give {counts}")
     m, n, *stated = (whole(word, source, at) for word in words)
     require_shape(m, n, source)
     mirrored, skew = symmetry != "general", symmetry == "skew-symmetric"
     if mirrored and m != n:
         raise source.fault(at, f"a {symmetry} matrix cannot be {m}×{n}")
-    expected = stated[0] if sparse else (n - skew) * (n - skew + 1) // 2 if mirrored else m * n
+    if sparse:
+        expected = stated[0]
+    elif mirrored:
+        side = n - 1 if skew else n  # of the triangle that is stored
+        expected = side * (side + 1) // 2
+    else:
+        expected = m * n
     if len(lines) != expected:
         raise source.fault(at, f"this line calls for {expected:,} entries, but {len(lines):,} follow")
     places = ((i, j) for j in range(n) for i in range(j + skew if mirrored else 0, m))

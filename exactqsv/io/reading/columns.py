@@ -60,5 +60,5 @@ def _position(name: str, names: Sequence[str], width: int, source: Source) -> in
     try:
         return matches[0] if matches else names.index(choose(name, filter(None, names), "column"))
     except InputError as error:
-        advice = f". If that is garbled, give {source.flag('encoding', 'NAME')}" * source.guessed
+        advice = f". If that is garbled, give {source.flag('encoding', 'NAME')}" if source.guessed else ""
         raise InputError(f"{source.name}: {error}{advice}") from None

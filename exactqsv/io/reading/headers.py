@@ -134,9 +134,8 @@ def heading_length(rows: Sequence[Row], source: Source) -> int:
         kinds.append(kind)
     if header:  # One row goes with the titles; but below a title, which may be the header, no number does.
         titles = next((i for i, kind in enumerate(kinds) if kind is not _Kind.PROSE), len(kinds))
-        return titles + (
-            not titles or (titles < len(kinds) and not _LOOKALIKE.fullmatch(rows[titles].cells[0]))
-        )
+        has_a_row_more = titles < len(kinds) and not _LOOKALIKE.fullmatch(rows[titles].cells[0])
+        return titles + 1 if not titles or has_a_row_more else titles
     if not kinds:
         return 0
     body = [cell for row in rows[len(kinds) :] for cell in row.cells if not cell.startswith("#")]

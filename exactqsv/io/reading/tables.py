@@ -94,13 +94,13 @@ def _below_heading(rows: list[Row], source: Source) -> tuple[list[str], bool, li
 
 def _require_no_gap(lines: Sequence[Line], first: int, source: Source) -> None:
     """In a table of one column, "" is an empty row below a title, but elsewhere a missing number."""
-    heading = [text for at, text in lines if at < first and text.strip() != _EMPTY]
-    last = max((at for at, text in lines if at < first and text.strip() != _EMPTY), default=0)
+    heading = [(at, text.strip()) for at, text in lines if at < first and text.strip() != _EMPTY]
+    is_only_a_title = len(heading) == 1 and is_title(unquoted(heading[0][1]))
+    last_of_heading = heading[-1][0] if heading else 0
+    heading_end = first if is_only_a_title or source.reading.header else last_of_heading
     for at, text in lines:
-        if at < last or text.strip() != _EMPTY or (at < first and source.reading.header):
-            continue
-        if at > first or len(heading) != 1 or not is_title(unquoted(heading[0].strip())):
-            remedy = f", or give {source.flag('header', 'true')} if it belongs to a title" * (at < first)
+        if at > heading_end and text.strip() == _EMPTY:
+            remedy = f", or give {source.flag('header', 'true')} if it ends a title" if at < first else ""
             raise source.fault(at, f"a number is missing; fill it in, or remove the line{remedy}")
 
 

@@ -42,13 +42,15 @@ def json_text(results: Mapping[str, Result], digits: int | None = None) -> Itera
     symbols = SymbolNames()
     yield json.dumps(head)[:-1] + ', "results": {'
     for count, (name, result) in enumerate(results.items()):
-        yield f'{"," * bool(count)}\n "{name}": {{"shape": {list(result.shape)}, "entries": ['
+        yield ",\n" if count else "\n"
+        yield f' "{name}": {{"shape": {list(result.shape)}, "entries": ['
         for i, row in enumerate(rows_of(result)):
             if row.dtype == object:
                 items = [to_json(K, symbols.checked(K.export(a))) for a in row]
             else:
                 items = _machine_items(row)
-            yield f"{',' * bool(i)}\n  {json.dumps(items if len(result.shape) == 2 else items[0])}"
+            yield ",\n" if i else "\n"
+            yield f"  {json.dumps(items if len(result.shape) == 2 else items[0])}"
         yield "\n ]}"
     yield "\n}}\n"
 
@@ -85,7 +87,8 @@ def _result(K: Field, shape: list[int], entries: list[Any]) -> Result:
     rows = entries if len(shape) == 2 else [entries]
     if not all(isinstance(row, list) and row for row in [entries, *rows]):
         raise ValueError("its entries are not in lists")
-    if any([len(entries), len(row)][: len(shape)] != shape for row in rows) or not shape:
+    found = [[len(rows), len(row)] for row in rows] if len(shape) == 2 else [[len(entries)]]
+    if any(lengths != shape for lengths in found):
         raise ValueError(f"its entries do not have the shape {brief(shape)}")
     items = [item for row in rows for item in row]
     if K.machine_form == "floats":

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq
 
-from exactqsv.errors import InputError, LimitError, brief, choose
+from exactqsv.errors import InputError, LimitError, brief, choose, whole_number
 from exactqsv.io.reading.text import decode, read_bytes
 from exactqsv.limiting import require
 from exactqsv.scalars.grammar import parse
@@ -69,11 +69,11 @@ def require_version(document: Mapping[str, Any], newest: int, where: str) -> Non
 
 def integer(value: object, what: str, least: int = 0) -> int:
     """Return a whole number that is given as an int, or as text such as "2^10"."""
-    plain = isinstance(value, str) and not re.search(r"[^\W\deE]", value)
-    number = parse(str(value)) if plain else fmpq(value) if type(value) is int else None
-    if not isinstance(number, fmpq) or number.q != 1 or number < least:
-        raise InputError(f"{what} must be a whole number, at least {least}, not {brief(value)!r}")
-    return int(number.p)
+    if isinstance(value, str) and not re.search(r"[^\W\deE]", value):  # A name would load SymPy.
+        number = parse(value)
+        if isinstance(number, fmpq) and number.q == 1:
+            value = int(number.p)
+    return whole_number(value, what, least)
 
 
 def boolean(value: object, what: str) -> bool:

@@ -61,12 +61,15 @@ def _rounded(q: fmpq, place: int) -> fmpz:
 
 def _written(m: fmpz, place: int, padded: bool) -> str:
     """Write m·10^place. If `padded`, trailing zeros are significant: none is added or removed."""
-    sign, digits = "-" * (m < 0), str(abs(m))
+    sign, digits = "-" if m < 0 else "", str(abs(m))
     exponent = len(digits) + place - 1
     if not padded:
         digits = digits.rstrip("0")
-    if exponent < -4 or (place >= 0 if padded else exponent >= max(16, len(digits))):
-        return f"{sign}{digits[0]}{'.' * (len(digits) > 1)}{digits[1:]}e{exponent:+03d}"
+    would_add_zeros = place >= 0 if padded else exponent >= max(16, len(digits))
+    if exponent < -4 or would_add_zeros:
+        mantissa = f"{digits[0]}.{digits[1:]}" if len(digits) > 1 else digits
+        return f"{sign}{mantissa}e{exponent:+03d}"
     if exponent < 0:
         return f"{sign}0.{'0' * (-exponent - 1)}{digits}"
-    return f"{sign}{digits[: exponent + 1].ljust(exponent + 1, '0')}.{digits[exponent + 1 :] or '0'}"
+    whole, fraction = digits[: exponent + 1], digits[exponent + 1 :]
+    return f"{sign}{whole.ljust(exponent + 1, '0')}.{fraction or '0'}"

@@ -108,7 +108,8 @@ class _Code(_Plain):
         if not is_legal:
             raise InputError(f"the symbol {brief(name)!r} is no name in {language}; give it another")
         if language == "Mathematica":  # There _ makes a pattern, and N, E and $Version are taken.
-            return "Global`" * name.lstrip("_")[0].isupper() + name.replace("_", "$")
+            context = "Global`" if name.lstrip("_")[0].isupper() else ""
+            return context + name.replace("_", "$")
         return f'var"{name}"' if is_keyword else name
 
 

@@ -58,7 +58,7 @@ def notes(rows: Sequence[Row]) -> list[str]:
     found = []
     for same in grouped([row for row in rows if row.get("note")], ["method", "status"]):
         alike = grouped(same, ["note"])
-        if same[0]["status"] != "ok" and same[0]["status"] != "failed":
+        if same[0]["status"] not in ("ok", "failed"):
             alike = [same]  # These differ only in details, such as the place of a pivot.
         for cases in alike[:_MOST_NOTES]:
             first = cases[0]
@@ -110,7 +110,7 @@ def _by_method(what: str, rows: Sequence[Row], keys: list[str], cell: Callable[[
         cells = {method_name(trials[0]): cell(trials) for trials in grouped(line, ["method", "pivoting"])}
         body.append([*(line[0][key] for key in shown), *map(cells.get, names)])
     trials = len({row["trial"] for row in rows})
-    title = what + f", the worst of {trials} trials" * (trials > 1)
+    title = f"{what}, the worst of {trials} trials" if trials > 1 else what
     return Grid(
         _titled(title, rows, [key for key in keys if key not in shown]), [*shown, *names], body, len(shown)
     )
