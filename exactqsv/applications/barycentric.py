@@ -8,8 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from exactqsv.engines.rounded.double_double import DoubleDouble
 from exactqsv.fields.contract import Array
-from exactqsv.matrices.fitting.float_points import FloatPoints
+from exactqsv.matrices.fitting.float_points import gaps
 
 _BLOCK = 2**16  # entries at a time, which fit the processor's cache
 _MOST_LEBESGUE = 16  # Chebyshev points stay below this up to n = 10¹⁰.
@@ -20,38 +21,38 @@ _POINTS_PER_SAMPLE = 8  # With fewer, taking samples saves too little.
 class Barycentric:
     """The polynomial with the values f at the nodes x."""
 
-    def __init__(self, x: FloatPoints, f: Array) -> None:
+    def __init__(self, x: DoubleDouble, f: Array) -> None:
         self.x, self.f = x, f
         products, exponents = np.ones(len(f), x.high.dtype), np.zeros(len(f), int)
         for k in range(len(f)):
-            gaps = x.minus(x.at(k))
-            gaps[k] = 1
-            products *= gaps
+            factors = gaps(x, x[k])
+            factors[k] = 1
+            products *= factors
             _, grown = np.frexp(np.abs(products))  # Kept apart, the exponents cannot overflow.
             products *= np.ldexp(1.0, -grown)
             exponents += grown
         self.weights = np.ldexp(1.0, exponents.min() - exponents) / products
 
-    def at(self, t: FloatPoints, most_cancellation: float = math.inf) -> Array:
+    def at(self, t: DoubleDouble, most_cancellation: float = math.inf) -> Array:
         size = max(_BLOCK // len(self.f), 1)
-        blocks = (t.at(np.s_[first : first + size, None]) for first in range(0, len(t.high), size))
+        blocks = (t[first : first + size, None] for first in range(0, len(t.high), size))
         return np.concatenate([self._block(block, most_cancellation) for block in blocks])
 
-    def _block(self, t: FloatPoints, most_cancellation: float) -> Array:
-        gaps = t.minus(self.x)
-        terms = self.weights / gaps
+    def _block(self, t: DoubleDouble, most_cancellation: float) -> Array:
+        distances = gaps(t, self.x)
+        terms = self.weights / distances
         top, bottom, sizes = (terms * self.f).sum(axis=1), terms.sum(axis=1), np.abs(terms)
         trusted = sizes.sum(axis=1) < _MOST_LEBESGUE * np.abs(bottom)
         if most_cancellation < math.inf:
             trusted &= sizes @ np.abs(self.f) <= most_cancellation * np.abs(top)
         values = np.where(trusted, top / bottom, np.nan)
         left = np.flatnonzero(~trusted)
-        hits, nodes = np.nonzero(gaps[left] == 0)
+        hits, nodes = np.nonzero(distances[left] == 0)
         values[left[hits]] = self.f[nodes]
         return values
 
 
-def resampled(exact: Callable[[Array], Array], n: int, t: FloatPoints) -> Array:
+def resampled(exact: Callable[[Array], Array], n: int, t: DoubleDouble) -> Array:
     """Return a polynomial's values at many points, from `exact` ones at n points around them.
 
     Values that are far smaller than those samples are tried again, with samples that lie nearer.
@@ -62,13 +63,13 @@ def resampled(exact: Callable[[Array], Array], n: int, t: FloatPoints) -> Array:
     x = _around(t.high, max(n, 2))
     if not np.isfinite(x).all() or len(np.unique(x)) < len(x):
         return unknown
-    values = Barycentric(FloatPoints(x), exact(x)).at(t, _MOST_CANCELLATION)
+    values = Barycentric(DoubleDouble(x), exact(x)).at(t, _MOST_CANCELLATION)
     left = np.flatnonzero(~np.isfinite(values))
     if len(left):
         z = t.high[left]
         along = z.real if np.ptp(z.real) >= np.ptp(z.imag) else z.imag
         for half in np.array_split(left[np.argsort(along)], 2):
-            values[half] = resampled(exact, n, t.at(half))
+            values[half] = resampled(exact, n, t[half])
     return values
 
 

@@ -9,11 +9,12 @@ import numpy as np
 from exactqsv.applications.barycentric import resampled
 from exactqsv.applications.forms import Form, Interpolant, Series
 from exactqsv.bases.variables import Variable, at_points, polynomials, with_derivatives
+from exactqsv.engines.rounded.double_double import DoubleDouble
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.rough import log_sizes
 from exactqsv.fields.selection import field_for
-from exactqsv.matrices.fitting.float_points import FloatPoints, in_floats
+from exactqsv.matrices.fitting.float_points import in_floats, in_two_words
 from exactqsv.matrices.rounded_once import Rows, computed_rows
 from exactqsv.scalars.intake import Table
 
@@ -31,13 +32,13 @@ def values_at(form: Form, K: Field, points: Table) -> Array:
         return _rounded_once(form, K, t)
     float64 = field_for("float64", Table(K.zeros(1), points.kind))
     with np.errstate(all="ignore"):
-        floats = FloatPoints.of(t)
+        floats = in_two_words(t)
         values = _in_floats(form, float64, floats).astype(float64.dtype)
         left = ~np.isfinite(values)
-        values[left] = resampled(lambda x: _rounded_once(form, float64, x), form.size, floats.at(left))
+        values[left] = resampled(lambda x: _rounded_once(form, float64, x), form.size, floats[left])
         if (left := ~np.isfinite(values)).any():
             values[left] = _rounded_once(form, float64, t[left])
-        return values.astype(K.dtype)
+        return np.asarray(values.astype(K.dtype) + 0)  # This turns −0.0 into 0.0.
 
 
 def values_in_floats(form: Form, points: Table) -> Array:
@@ -69,7 +70,7 @@ def _rounded_once(form: Form, K: Field, t: Array) -> Array:
     return computed_rows(K, len(t), job, "the values")[:, 0] if len(t) else K.zeros(0)
 
 
-def _in_floats(form: Form, K: Field, t: FloatPoints) -> Array:
+def _in_floats(form: Form, K: Field, t: DoubleDouble) -> Array:
     """Return the values that float64 can be trusted with, and nan for the others."""
     if isinstance(form, Interpolant) and form.size == len(form.nodes.values):
         return form.in_floats.at(t)

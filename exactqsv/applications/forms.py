@@ -19,7 +19,6 @@ from exactqsv.bases.families import Recurrence
 from exactqsv.bases.variables import (
     Variable,
     at_points,
-    from_powers,
     highest_derivative,
     horner,
     in_powers,
@@ -29,9 +28,9 @@ from exactqsv.bases.variables import (
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.matrices.constructors import vandermonde
-from exactqsv.matrices.fitting.float_points import FloatPoints, in_floats
+from exactqsv.matrices.fitting.float_points import in_floats, in_two_words
 from exactqsv.matrices.fitting.normal_equations import LeastSquares
-from exactqsv.matrices.rounded_once import computed, finished
+from exactqsv.matrices.rounded_once import finished, in_basis
 from exactqsv.results import portable
 from exactqsv.results.result import Result
 from exactqsv.scalars.intake import Table
@@ -76,15 +75,8 @@ class Form(ABC):
 
     def expanded(self, K: Field, basis: Basis, digits: int | None = None) -> Result:
         """Return the coefficients in a basis."""
-        tables = coefficient_tables(basis, self.size)
-
-        def job(W: Field) -> Array:
-            powers = self.powers(W)
-            if basis.name == "monomial":
-                return powers
-            return from_powers(recurrence_over(basis, W, tables), powers[:, None])[:, 0]
-
-        return finished(K, computed(K, job, "the coefficients"), "a coefficient", digits)
+        column = in_basis(K, basis, lambda W: self.powers(W)[:, None])
+        return finished(K, column[:, 0], "a coefficient", digits)
 
     @cached_property
     def _evaluators(self) -> dict[Field, Evaluator]:
@@ -135,7 +127,7 @@ class Interpolant(Form):
     @cached_property
     def in_floats(self) -> Barycentric:
         """The same polynomial, if no node has a multiplicity."""
-        return Barycentric(FloatPoints.of(self.nodes.values), in_floats(self.values.values))
+        return Barycentric(in_two_words(self.nodes.values), in_floats(self.values.values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +139,9 @@ class Fit(Form):
 
     def evaluator(self, K: Field) -> Evaluator:
         return partial(horner, K, self._problem.powers(K)[:, 0])
+
+    def expanded(self, K: Field, basis: Basis, digits: int | None = None) -> Result:
+        return finished(K, self._problem.coefficients(K, basis)[:, 0], "a coefficient", digits)
 
     @cached_property
     def _problem(self) -> LeastSquares:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactqsv.bases.basis import Basis, FieldSpec, coefficient_tables, recurrence_over
-from exactqsv.bases.variables import at_points, from_powers, polynomials
+from exactqsv.bases.variables import at_points, polynomials
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.machine import any_complex
@@ -84,11 +84,7 @@ class RectangularMatrix(Operator):
         columns = Table(given.values.reshape(self.shape[0], -1), given.kind)
         require_room(K, (self.degree + 1, self.degree + 1 + columns.values.shape[1]), "the fit")
         problem = LeastSquares(self._nodes, columns, None, self.degree, K.machine_form == "floats")
-
-        def job(W: Field) -> Array:
-            return from_powers(recurrence_over(self.basis, W, self._coefficients), problem.powers(W))
-
-        solution = computed(K, job, "the solution")
+        solution = problem.coefficients(K, self.basis)
         return finished(K, solution[:, 0] if given.values.ndim == 1 else solution, "the solution", digits)
 
     @working("Inverting")

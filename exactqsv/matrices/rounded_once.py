@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, arb
 
-from exactqsv.bases.basis import FieldSpec
+from exactqsv.bases.basis import Basis, FieldSpec, coefficient_tables, recurrence_over
+from exactqsv.bases.variables import from_powers
 from exactqsv.errors import InputError, PrecisionError, brief, whole_number
 from exactqsv.fields.contract import Array, Element, Field
 from exactqsv.fields.selection import field as named_field
@@ -79,6 +80,18 @@ def computed(K: Field, job: Callable[[Field], Array], what: str, *, graded: bool
 
     only: Array = computed_rows(K, 1, one_row, what, graded=graded)[0]
     return only
+
+
+def in_basis(K: Field, basis: Basis, powers: Callable[[Field], Array]) -> Array:
+    """Return the coefficients in a basis, for a job that gives columns of those of 1, x, x², …"""
+
+    def job(W: Field) -> Array:
+        columns = powers(W)
+        if basis.name == "monomial":
+            return columns
+        return from_powers(recurrence_over(basis, W, coefficient_tables(basis, len(columns))), columns)
+
+    return computed(K, job, "the coefficients")
 
 
 @working("Computing")

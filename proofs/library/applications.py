@@ -12,10 +12,10 @@ from exactqsv.applications.differentiation import derivative_weights
 from exactqsv.applications.interpolation import fit
 from exactqsv.applications.quadrature import quadrature_weights
 from exactqsv.bases.variables import at_points, in_powers, with_derivatives
+from exactqsv.engines.rounded.double_double import DoubleDouble
 from exactqsv.fields.contract import Array
 from exactqsv.matrices.constructors import vandermonde
 from exactqsv.matrices.fitting import floating
-from exactqsv.matrices.fitting.float_points import FloatPoints
 from exactqsv.proofs.library.methods import elements, mixed
 from exactqsv.proofs.paper.definitions import powers
 from exactqsv.proofs.prover.claims import Method, claim, measured
@@ -144,5 +144,5 @@ def floating_formulas(p: Workshop, n: int) -> None:
     points = [Fraction(i, 8) for i in range(-8, 9)]
     exact = powers(K, K.array(points), n) @ (p.inverse(powers(K, x, n)) @ y)
     with np.errstate(all="ignore"):  # Some of the points are nodes.
-        rounded = Barycentric(FloatPoints(nodes), values).at(FloatPoints(np.array(points, float)))
+        rounded = Barycentric(DoubleDouble(nodes), values).at(DoubleDouble(np.array(points, float)))
     _check_close(p, K.array(list(map(Fraction, rounded))), exact, "the barycentric formula")

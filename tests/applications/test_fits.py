@@ -167,3 +167,14 @@ def test_entries_and_products_are_those_of_the_matrix_as_given(m):
     )
     newton = qsv.vandermonde(x + 1e9, qsv.bases.newton(1e9 + 2020.1), degree=4).dense().to_numpy()
     assert newton[:, 4] == pytest.approx((x + 1e9 - (1e9 + 2020.1)) ** 4, rel=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("offset", "function"), [(0, np.exp), pytest.param(1.7e9, np.square, marks=pytest.mark.slow)]
+)
+def test_a_large_fit_keeps_the_coefficients_that_the_basis_makes_sensitive(offset, function):
+    x = np.arange(512) / 512
+    wanted = floats([*fitted(x + offset, function(x), 14).coeffs(), *[q(0)] * 14][:15])
+    x = np.tile(x, 27)  # The same minimiser, from enough points to be fitted in floats.
+    found = qsv.fit(x + offset, function(x), 14).coefficients.to_numpy()
+    assert np.abs(found - wanted).max() <= 1e-13 * np.abs(wanted).max()

@@ -1,45 +1,34 @@
-"""Points in float64, each with the error of its rounding, so that their differences keep every digit."""
-
-from typing import Any, NamedTuple, Self
+"""Numbers in float64 with the errors of their rounding, so that their differences keep every digit."""
 
 import numpy as np
 
+from exactqsv.engines.rounded.double_double import DoubleDouble
 from exactqsv.fields.contract import Array
-from exactqsv.scalars.intake import scalar
+from exactqsv.scalars.intake import scalars
 from exactqsv.scalars.rounding import approximate, to_machine
 
 
-class FloatPoints(NamedTuple):
-    """The numbers high + low. `low` is None where `high` is exact."""
-
-    high: Array
-    low: Array | None = None
-
-    @classmethod
-    def of(cls, values: Array) -> Self:
-        """Round a table's values. Past the range of float64 they are infinite."""
-        if values.dtype != object:
-            return cls(in_floats(values))
-        near = np.array([approximate(a, 106, "float64") for a in values], object)
-        high = in_floats(near)
-        if not np.isfinite(high).all():
-            return cls(high)
-        low = in_floats(near - np.array(list(map(scalar, high.tolist())), object))
-        return cls(high, low if low.any() else None)
-
-    def at(self, key: Any) -> "FloatPoints":
-        """Index both parts."""
-        return FloatPoints(self.high[key], None if self.low is None else self.low[key])
-
-    def minus(self, other: "FloatPoints") -> Array:
-        difference: Array = self.high - other.high
-        if self.low is None and other.low is None:
-            return difference
-        return difference + ((0 if self.low is None else self.low) - (0 if other.low is None else other.low))
-
-
 def in_floats(values: Array) -> Array:
-    """Return a table's values in float64 or complex128, perhaps without a copy."""
+    """Return a table's values in float64 or complex128, perhaps without a copy. They may be infinite."""
     if values.dtype != object:
         return values.astype(np.result_type(values, float), copy=False)
     return np.array([to_machine(a, float, "float64") for a in values.flat]).reshape(values.shape)
+
+
+def in_two_words(values: Array) -> DoubleDouble:
+    """Like `in_floats`, with what that rounds away."""
+    if values.dtype != object:
+        return DoubleDouble(in_floats(values))
+    near = np.frompyfunc(lambda a: approximate(a, 106, "float64"), 1, 1)(values)
+    high = in_floats(near)
+    if not np.isfinite(high).all():
+        return DoubleDouble(high)
+    low = in_floats(near - scalars(high))
+    return DoubleDouble(high, low if low.any() else None)
+
+
+def gaps(a: DoubleDouble, b: DoubleDouble) -> Array:
+    """Return a − b in float64."""
+    if a.low is None and b.low is None:
+        return np.asarray(a.high - b.high)
+    return np.asarray((a.high - b.high) + ((0 if a.low is None else a.low) - (0 if b.low is None else b.low)))

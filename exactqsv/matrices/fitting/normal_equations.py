@@ -4,15 +4,18 @@ They square the condition number, so they are solved only exactly, or in balls w
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat, fmpz
 
+from exactqsv.bases.basis import Basis
 from exactqsv.bases.variables import Variable, at_points
 from exactqsv.errors import InputError, PrecisionError, RepeatedNodesError, brief
 from exactqsv.fields.contract import Array, Element, Field
+from exactqsv.matrices.accuracy import relative
 from exactqsv.matrices.fitting import floating
+from exactqsv.matrices.rounded_once import in_basis
 from exactqsv.progress import report
 from exactqsv.results import portable
 from exactqsv.scalars.gaussian import Gaussian
@@ -24,6 +27,7 @@ _POINTS_AT_ONCE = 2048
 
 # From this many entries of V, machine floats are worth their last bit or two (`benchmarks/run.py fit`).
 _FLOATING_FROM = 200_000
+_ACCURACY_OF_FLOATING = -0.7  # log₂ of the greatest relative error of such a fit, for each bit of the field
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,16 @@ class LeastSquares:
     weights: Table | None
     degree: int
     for_machine_floats: bool
+
+    def coefficients(self, K: Field, basis: Basis) -> Array:
+        """Return each p's coefficients in a column. A basis may magnify the errors of a fit in floats."""
+        found = in_basis(K, basis, self.powers)
+        if self._floating_fit is None:
+            return found
+        errors = in_basis(K, basis, self._floating_fit.error_in_powers)
+        if relative(K, errors.T, found.T) <= _ACCURACY_OF_FLOATING * (K.precision or 0):
+            return found
+        return replace(self, for_machine_floats=False).coefficients(K, basis)
 
     def powers(self, K: Field) -> Array:
         """Return each p's coefficients of 1, x, x², …, in a column. K is exact, or a field of balls."""
