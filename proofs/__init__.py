@@ -10,6 +10,7 @@
     prover      what a claim can do, and how it is judged; it knows nothing of the paper
     paper       the paper's definitions, and a module of claims for each section
     library     claims on what the library adds, on its methods and on their costs
+    coq         certificates for Coq, and the proofs that are written in it
     catalogue   finds claims, ours or in a user's file
 """
 

@@ -10,7 +10,8 @@ from pathlib import Path
 from types import ModuleType
 
 from exactqsv.errors import InputError, brief, choose
-from exactqsv.progress import listening, report
+from exactqsv.progress import listening, report, working
+from exactqsv.proofs.coq.certification import certified, prepared
 from exactqsv.proofs.prover.claims import REGISTER, Claim
 from exactqsv.proofs.prover.outcomes import ClaimError
 from exactqsv.proofs.prover.runs import located
@@ -24,11 +25,17 @@ _MODULES = (
 )
 
 
-def prove(*wanted: str | os.PathLike[str] | Claim) -> list[Verdict]:
+@working("Proving")
+def prove(
+    *wanted: str | os.PathLike[str] | Claim, coq: str | os.PathLike[str] | None = None
+) -> list[Verdict]:
     """Return the verdicts on these claims, or on all of the paper's.
 
     Give ids such as "lemma-3.1", claims of your own, or Python files. A file is run as a program is,
     and stands for all of its claims, unless ids choose among them.
+
+    With `coq`, write a certificate of each claim that has one into that folder, and run Coq on it if Coq
+    is installed.
     """
     for item in wanted:
         if not isinstance(item, str | os.PathLike | Claim):
@@ -47,12 +54,13 @@ def prove(*wanted: str | os.PathLike[str] | Claim) -> list[Verdict]:
 
         chosen = [find(item) for item in wanted if isinstance(item, Claim) or item in ids]
         chosen = list(dict.fromkeys(chosen if ids else [*chosen, *known.values()]))
+        folder = None if coq is None else prepared(coq)
         judge, verdicts = Judge([*chosen, *own.values()], paper_claims), []
         for done, claim in enumerate(chosen, 1):
             with listening(None):  # The library's own small jobs have nothing to add.
                 verdicts.append(judge.verdict(claim))
             report("Proving", done, len(chosen))
-        return verdicts
+        return verdicts if folder is None else certified(chosen, verdicts, folder)
 
 
 def paper_claims() -> dict[str, Claim]:

@@ -16,7 +16,7 @@ from exactqsv.errors import brief
 from exactqsv.proofs.prover.inspection import Snapshot
 from exactqsv.proofs.prover.ledger import Ledger
 from exactqsv.proofs.prover.outcomes import ClaimError, OpenComparisonError
-from exactqsv.proofs.prover.record import InductionRecord, Sides, Value
+from exactqsv.proofs.prover.record import Identity, InductionRecord, Sides, Value
 from exactqsv.proofs.prover.steps import Step
 from exactqsv.proofs.prover.values.arithmetic import Number
 from exactqsv.proofs.prover.values.blocks import Block
@@ -75,15 +75,21 @@ class Induction:
         k, states = self.first, [self.start]
         equations = self._entries(self.invariant, k, self.start)
         self.ledger.reach(k)
-        self.ledger.equal(equations, f"the induction at k = {k}")
+        self._check(equations, k, recorded=watched)
         while len(states) <= steps and (watched or not any(map(_outgrown, states[-1]))):
             k += self.direction
             self.ledger.reach(k)
             with nullcontext() if watched else self.K.unwatched():
                 after, kept, law = self._advanced(k, states[-1])
-            self.ledger.equal(kept + law, f"the induction at k = {k}")
+            self._check(kept + law, k, recorded=watched)
             states.append(after)
         return states
+
+    def _check(self, equations: Entries, k: Affine, recorded: bool) -> None:
+        what = f"the induction at k = {k}"
+        if recorded:  # The generic step does not cover these first ones.
+            self.ledger.parts.append(Identity(what, [sides for _, sides in equations]))
+        self.ledger.equal(equations, what)
 
     def _generic_step(self) -> InductionRecord:
         ledger, K = self.ledger, self.K

@@ -138,7 +138,7 @@ class Ledger:
         """Show that a block is zero, from the hypotheses and these further equations."""
         rewriter, foreign = Rewriter([*self.letters.equations(), *further], difference), None
         for multipliers in rewriter.derivations():
-            if (foreign := self.hypotheses.license(multipliers)) is None:
+            if (foreign := self.hypotheses.license(multipliers.values())) is None:
                 return
         self.hypotheses.check_blocks()
         if foreign is not None:

@@ -31,11 +31,17 @@ def as_text(verdicts: list[Verdict], detailed: bool) -> str:
     if detailed:
         return "\n\n".join(map(_details, verdicts))
     width = max(len(verdict.id) for verdict in verdicts)
-    table = "\n".join(f"{v.id:{width}}  {v.verdict:9}  {v.scope}{_REMARK * bool(v.left)}" for v in verdicts)
+    table = "\n".join(f"{v.id:{width}}  {v.verdict:9}  {_scope(v)}" for v in verdicts)
     failures = (_details(verdict) for verdict in verdicts if not verdict.passed)
     counts = ", ".join(f"{count} {name}" for name, count in Counter(v.verdict for v in verdicts).items())
     summary = f"{len(verdicts)} claim{'s' * (len(verdicts) > 1)}: {counts.replace('holds', 'holding')}."
+    if certified := Counter(v.coq for v in verdicts if v.coq):
+        summary += f" Coq certificates: {', '.join(f'{count} {name}' for name, count in certified.items())}."
     return "\n\n".join([table, *failures, f"{summary} Name a claim to see it in full."])
+
+
+def _scope(v: Verdict) -> str:
+    return v.scope + _REMARK * bool(v.left) + (f"; Coq: {v.coq}" if v.coq else "")
 
 
 def _details(v: Verdict) -> str:
@@ -57,6 +63,7 @@ def _details(v: Verdict) -> str:
         "Sampling": [
             chance and f"a false identity of degree up to 2^64 passes with probability {chance:.1e} at most"
         ],
+        "Coq": [v.coq],
         "Notes": v.notes,
     }
     lines = [f"{v.id}: {v.verdict}, {v.scope}"]

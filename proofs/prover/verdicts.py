@@ -37,6 +37,7 @@ class Verdict:
     erratum: Erratum | None = None
     assumed: tuple[str, ...] = ()  # every hypothesis that the strongest checks really made
     left: tuple[str, ...] = ()  # to the reader
+    coq: str | None = None  # accepted; or written, if Coq has not checked the certificate or has rejected it
 
     @property
     def passed(self) -> bool:

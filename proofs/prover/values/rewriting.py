@@ -19,12 +19,14 @@ _LONGEST = 40  # letters by which rewriting may lengthen a word
 _RULES = 60  # that completion derives in search of a proof
 _RULES_FOR_A_CONTRADICTION = 25
 
+Origin = dict[tuple[Word, int, Word], Element]
+
 
 class Relation(NamedTuple):
     """A sum of words, and the multiples of hypotheses that went into it, by (U, the hypothesis, V)."""
 
     words: dict[Word, Element]
-    origin: dict[tuple[Word, int, Word], Element]
+    origin: Origin
 
 
 Rules = dict[Word, Relation]  # Each relation is zero, and has its key with the coefficient 1.
@@ -45,8 +47,8 @@ class Rewriter:
         self._written_first = [left[0] if len(left) == 1 else () for _, left in sides]
         self.remainder = self.goal.words  # what the latest attempt has left of the goal
 
-    def derivations(self) -> Iterator[list[Element]]:
-        """Yield the coefficients c of each way in which the goal was found to be zero."""
+    def derivations(self) -> Iterator[Origin]:
+        """Yield each sum of multiples of the hypotheses that was found to cancel the goal."""
         written: Rules = {}
         for relation, word in zip(self.hypotheses, self._written_first, strict=True):
             word = word if word and word in relation.words else max(relation.words, key=_order)
@@ -60,7 +62,7 @@ class Rewriter:
         """Return whether the hypotheses were found to make a nonzero multiple of I zero."""
         return any(() in rules for rules in islice(self._completed(), _RULES_FOR_A_CONTRADICTION))
 
-    def _attempt(self, rules: Rules) -> Iterator[list[Element]]:
+    def _attempt(self, rules: Rules) -> Iterator[Origin]:
         if (rest := self._reduced(self.goal, rules)) is None:
             return
         self.remainder = rest.words
@@ -69,7 +71,7 @@ class Rewriter:
             for word, a in self.hypotheses[i].words.items():
                 self._add(total, u + word + v, c * a)
         if not total:
-            yield list(rest.origin.values())
+            yield rest.origin
 
     def _completed(self) -> Iterator[Rules]:
         """Yield the rules each time that they gain one. Each replaces a word by earlier ones in `_order`."""
