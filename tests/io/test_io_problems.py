@@ -138,6 +138,7 @@ def test_deep_nesting_is_refused(text, problem):
         problem(text)
 
 
+@pytest.mark.slow
 def test_any_value_under_any_key_gives_a_matrix_or_one_of_our_errors(problem):
     rng, built = random.Random(5), 0
     values = [

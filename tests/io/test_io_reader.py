@@ -363,6 +363,7 @@ def test_any_way_of_saving_a_table_reads_back(saved):
         assert saved(text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])), flat=False) == expected, text
 
 
+@pytest.mark.slow
 def test_damaged_input_gives_numbers_or_one_of_our_errors(saved):
     rng = random.Random(4)
     seeds = [text.encode() for text in (*LISTS, *COLUMNS, *MATRICES, WIDE)]

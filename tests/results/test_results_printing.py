@@ -2,7 +2,6 @@
 
 import pickle
 import random
-from fractions import Fraction as F
 from xml.etree import ElementTree
 
 import flint
@@ -11,6 +10,7 @@ import pytest
 import sympy
 
 import exactqsv as qsv
+from exactqsv.scalars.gaussian import Rational
 
 FIELDS = ["rational", "symbolic", "float64", "float16", "binary:70", "mp:100", "ball:100"]
 
@@ -34,7 +34,7 @@ def test_a_rational_is_formatted_as_the_equal_float():
         spec = "".join(map(rng.choice, pieces))
         if spec.endswith("%"):  # Python multiplies the float by 100, which rounds.
             x = rng.randint(1, 999) / 64
-        assert format(entry(F(x)), spec) == format(x, spec), spec
+        assert format(Rational(x), spec) == format(x, spec), spec
 
 
 def test_rationals_of_any_length():

@@ -51,6 +51,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.slow
 def test_the_command_writes_every_file(tmp_path):
     flags = (
         "--basis chebyshev_t --nodes chebyshev --sizes 16,32 --precisions 24,53 --methods paper,direct --out"
@@ -85,6 +86,7 @@ def test_the_command_writes_every_file(tmp_path):
     assert [link[:5] for link in page.links] == ["data:"] * len(PLOTS)
 
 
+@pytest.mark.slow
 def test_the_default_study_tells_the_story():
     done = command("")
     errors, stages, bits = (
@@ -97,6 +99,7 @@ def test_the_default_study_tells_the_story():
     assert needed["paper"] > 2 * needed["direct"]
 
 
+@pytest.mark.slow
 def test_help_shows_an_example_and_loads_no_study():
     script = (
         "import sys; from exactqsv.cli import main; main(['study', '--help'], standalone_mode=False); "
@@ -109,6 +112,7 @@ def test_help_shows_an_example_and_loads_no_study():
     assert "exactqsv study --basis" in done.stdout
 
 
+@pytest.mark.slow
 def test_names_stay_text_and_huge_errors_stay_numbers(tmp_path):
     def huge(R):
         return [[10**400]]
@@ -188,6 +192,7 @@ def test_a_version_1_folder_opens():
     assert "overflow" in str(results)
 
 
+@pytest.mark.slow
 def test_a_version_1_study_file_resumes_its_version_1_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(report, "plots", lambda rows, searches: [])
     shutil.copytree(SAMPLE / "stopped", tmp_path, dirs_exist_ok=True)

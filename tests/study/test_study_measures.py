@@ -83,6 +83,7 @@ def test_mpmath_finds_the_same_errors(chebyshev, method):
     assert {key: chebyshev[32, method][key] for key in expected} == pytest.approx(expected, rel=1e-5, abs=0)
 
 
+@pytest.mark.slow
 def test_leja_ordering_rescues_the_traub_algorithm():
     settings = {"basis": "monomial", "nodes": "roots-of-unity", "sizes": 64, "precisions": "float64"}
     rows = by(study.run(**settings, methods="traub", orders="given,leja,auto").rows, "order")
@@ -177,6 +178,7 @@ def test_growth_and_the_error_of_the_elimination():
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_every_method_order_and_stage_converges_to_the_truth(family):
     """At 200 bits, anything that was compared with the wrong row, shift or scale would stand out."""
     complex = family == "semiseparable"
@@ -287,6 +289,7 @@ def test_lapack_runs_in_float64_alone():
 
 
 @pytest.mark.filterwarnings("ignore::exactqsv.errors.AccuracyWarning")
+@pytest.mark.slow
 def test_the_bits_that_are_found_give_the_digits():
     n, settings = 24, {"basis": "chebyshev_t", "nodes": "chebyshev", "sizes": 24}
     found = by(

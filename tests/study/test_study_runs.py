@@ -54,6 +54,7 @@ def no_plots(monkeypatch):
     monkeypatch.setattr(report, "plots", lambda rows, searches: [])
 
 
+@pytest.mark.slow
 def test_serial_parallel_and_threaded_runs_agree(settings):
     settings |= {"sizes": "3,8", "trials": 2, "digits": 5}
     serial = timeless(study.run(**settings))
@@ -64,6 +65,7 @@ def test_serial_parallel_and_threaded_runs_agree(settings):
         assert threads.submit(abs, -1).result() == 1  # It is the user's, so it stays open.
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_agrees(settings):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
@@ -85,6 +87,7 @@ def test_a_dask_cluster_agrees(settings):
     ],
 )
 @pytest.mark.usefixtures("no_plots")
+@pytest.mark.slow
 def test_a_stopped_study_resumes_with_the_same_errors(tmp_path, settings, jobs, trap, status, message):
     """The pipes close only when the sleeping worker has gone too, so a leftover one fails this test."""
     (tmp_path / "trap").write_text(trap)
@@ -112,6 +115,7 @@ def test_a_stopped_study_resumes_with_the_same_errors(tmp_path, settings, jobs, 
 
 
 @pytest.mark.usefixtures("no_plots")
+@pytest.mark.slow
 def test_each_reference_is_computed_once_even_across_a_stop(tmp_path, monkeypatch):
     computed, compute, counts = [], references.compute, []
     monkeypatch.setattr(references, "compute", lambda cases: computed.append(cases) or compute(cases))
