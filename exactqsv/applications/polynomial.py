@@ -64,6 +64,8 @@ class Polynomial:
     _op_priority = 100.0  # The same for SymPy.
 
     def __init__(self, basis: Basis | str, coefficients: Numbers, *, field: FieldSpec = None) -> None:
+        if hasattr(coefficients, "domain") and hasattr(coefficients, "coef"):
+            raise InputError("a NumPy series has a basis and a domain of its own; give its convert().coef")
         self.basis, given = as_basis(basis), vector(coefficients, "coefficients")
         if not len(given.values):
             raise InputError("there are no coefficients; give at least one, such as [0]")
@@ -194,26 +196,27 @@ class Polynomial:
     def _repr_latex_(self) -> str | None:
         if self._form.size > _MOST_TERMS_SHOWN:
             return None
-        import sympy
+        from exactqsv.results.typesetting import Typesetter
 
-        return f"${sympy.latex(self, order='none')}$"
+        formula = self._formula()
+        return f"${Typesetter([formula]).latex(formula)}$"
 
     def _latex(self, printer: Any) -> Any:
-        """SymPy's printers show the sum as it stands, in its own basis."""
+        return printer._print(self._formula())
+
+    _pretty = _latex
+
+    def _formula(self) -> "sympy.Expr":
+        """Return the sum as it stands, in its own basis."""
         import sympy
 
         coefficients, x = self.coefficients.to_sympy(), sympy.Symbol("x")
         if x in coefficients.free_symbols:
-            x = sympy.Dummy("t")
+            x = next(sympy.numbered_symbols("t", exclude=coefficients.free_symbols))
+        if self.basis.name == "monomial":
+            return sympy.Add(*(a * x**k for k, a in enumerate(coefficients)))
         letter = _LETTERS.get(self.basis.name, "Q")
-        terms = [
-            a * (x**k if self.basis.name == "monomial" else sympy.Function(f"{letter}_{k}")(x))
-            for k, a in enumerate(coefficients)
-            if not a.is_zero
-        ]
-        return printer._print(sympy.Add(*terms, evaluate=False))
-
-    _pretty = _latex
+        return sympy.Add(*(a * sympy.Function(f"{letter}_{k}")(x) for k, a in enumerate(coefficients)))
 
     def _sympy_(self) -> "sympy.Expr":
         return self.to_sympy()

@@ -1,5 +1,6 @@
 """Weights that integrate: quadrature rules, and the integration matrices of collocation methods."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,10 +11,13 @@ from flint import arb, fmpq
 from exactqsv.applications.forms import exponents_after_integrating
 from exactqsv.applications.lagrange import barycentric_weights, lagrange_rows, require_distinct
 from exactqsv.bases.basis import Basis, FieldSpec, as_basis, coefficient_tables
+from exactqsv.bases.recurrences import three_term
 from exactqsv.bases.roots import Root, roots
-from exactqsv.errors import InputError, brief
+from exactqsv.engines.choice import job_for
+from exactqsv.errors import InputError, PrecisionError, SingularMatrixError, brief
 from exactqsv.fields.contract import Array, Field
 from exactqsv.matrices.constructors import read_nodes, vandermonde
+from exactqsv.matrices.rounded import operations
 from exactqsv.matrices.rounded_once import (
     Rows,
     computed,
@@ -22,6 +26,7 @@ from exactqsv.matrices.rounded_once import (
     finished,
     require_room,
 )
+from exactqsv.matrices.structured import problem_of
 from exactqsv.progress import report, working
 from exactqsv.results import portable
 from exactqsv.results.result import Result, as_table, elements_of
@@ -31,6 +36,10 @@ from exactqsv.scalars.rounding import approximate
 from exactqsv.scalars.scalar import Irrational
 
 _POINTS_AT_ONCE = 128
+
+# Past these numbers of nodes, one solve in machine floats is tried first. Balls take 0.2 s and 3 s there.
+_MOMENTS_IN_BALLS, _INTERVAL_IN_BALLS = 200, 2000
+_ACCURACY_OF_A_SOLVE = -0.7  # log₂ of the greatest relative error of a weight, for each bit of the field
 
 
 @working("Finding the weights")
@@ -87,6 +96,8 @@ def _from_moments(x: Table, basis: Basis, moments: Table, field: FieldSpec, digi
 
     if K.precision is None:
         return solution(K)
+    if n > _MOMENTS_IN_BALLS and (quick := _by_one_solve(x, basis, moments, K)) is not None:
+        return quick
     weights = computed(K, lambda W: elements_of(solution(W)), "the weights", graded=True)
     return finished(K, weights, "a weight", digits)
 
@@ -96,6 +107,12 @@ def _over_intervals(x: Table, ends: Table, field: FieldSpec, digits: int | None)
     require_distinct(K, x)
     require_room(K, (len(ends.values), n), "the weights")
     if K.precision is not None:
+        (a, b), *others = scalars(ends.values)
+        suits = (
+            n > _INTERVAL_IN_BALLS and not others and isinstance(a, fmpq) and isinstance(b, fmpq) and a != b
+        )
+        if suits and (quick := _by_one_solve(x, *_legendre(a, b, n), K)) is not None:
+            return Result(K, elements_of(quick)[None])
         job = partial(_integrals_of_lagrange, x, ends)
         rows = computed_rows(K, len(ends.values), job, "the weights", graded=True)
         return finished(K, rows, "a weight", digits)
@@ -103,6 +120,31 @@ def _over_intervals(x: Table, ends: Table, field: FieldSpec, digits: int | None)
         powers = np.cumprod(np.repeat(K.array(ends.values)[None], n, axis=0), axis=0)  # aᵏ and bᵏ, k = 1 … n
         moments = (powers[..., 1] - powers[..., 0]) / exponents_after_integrating(K, n)[:, None]
     return vandermonde(x, field=K).solve(as_table(K, moments), transpose=True).T
+
+
+def _by_one_solve(x: Table, basis: Basis, moments: Table, K: Field) -> Result | None:
+    """Return the weights of a large rule in machine floats, if even the smallest outweighs the error."""
+    if K.machine_form != "floats":
+        return None
+    with suppress(InputError, PrecisionError, SingularMatrixError), K.arithmetic():
+        job = job_for(problem_of(vandermonde(x, basis, K)), "solve")
+        if job.problem.K.dtype == K.dtype:
+            answer = operations.solution(job, moments.values[None], True)
+            sizes = np.abs(answer.elements)
+            error = answer.error + np.log2(sizes.max() / sizes.min())
+            if answer.trusted and error <= _ACCURACY_OF_A_SOLVE * (K.precision or 0):
+                return Result(K, answer.elements[0])
+    return None
+
+
+def _legendre(a: fmpq, b: fmpq, n: int) -> tuple[Basis, Table]:
+    """Return the Legendre polynomials on [a, b], which are well-conditioned there, and their integrals."""
+
+    def alpha(k: int) -> fmpq:
+        return (4 * k - 2) / (k * (b - a))
+
+    basis = three_term(alpha, lambda k: fmpq(k - 1, k), lambda k: alpha(k) * (a + b) / 2)
+    return basis, table([b - a, *[0] * (n - 1)], "moments")
 
 
 def _integrals_of_lagrange(nodes: Table, ends: Table, K: Field) -> Rows:

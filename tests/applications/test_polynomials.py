@@ -210,6 +210,7 @@ def test_shown_as_mathematics():
     assert sympy.latex(Polynomial("monomial", [1, 0, 2])) == "2 x^{2} + 1"
     assert "T_2(x)" in sympy.pretty(p, use_unicode=False)
     assert sympy.sympify(p) == sympy.Rational(7, 2) - 6 * x**2
+    assert Polynomial("monomial", ["_y"])._repr_latex_() == r"$\mathtt{\_y}$"
     assert Polynomial("monomial", range(100))._repr_latex_() is None
 
 
@@ -217,6 +218,7 @@ def test_shown_as_mathematics():
     ("message", "call"),
     [
         ("no coefficients", lambda p: Polynomial("monomial", [])),
+        ("domain of its own", lambda p: Polynomial("monomial", np.polynomial.Polynomial([1, 2], (0, 9)))),
         ("Did you mean", lambda p: Polynomial("legendra", [1])),
         ("divided by a number only", lambda p: p / p),
         ("divisor is zero", lambda p: p / 0),

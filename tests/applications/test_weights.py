@@ -14,6 +14,7 @@ from scipy import signal, special
 
 import exactqsv as qsv
 from exactqsv import AccuracyWarning, InputError, PrecisionError
+from exactqsv.applications import quadrature
 
 
 def test_float_gauss_laguerre_nodes_integrate_a_high_power():
@@ -172,3 +173,24 @@ def test_bad_input(message, call):
 def test_nodes_that_are_equal_in_disguise():
     with pytest.raises(PrecisionError, match="two nodes may be equal"):
         qsv.derivative_weights([qsv.nodes("chebyshev:2")[1], "sqrt(1/2)"], 1, field="float64")
+
+
+def test_large_rules(monkeypatch):
+    """Fejér's first rule is a cosine transform."""
+    n = 240
+    angles, k = np.pi * (np.arange(n) + 0.5) / n, np.arange(1, n // 2 + 1)[:, None]
+    wanted = (2 - 4 * (np.cos(2 * k * angles) / (4 * k * k - 1)).sum(axis=0)) / n
+    nodes = qsv.nodes("chebyshev", n, interval=(1000, 1002))
+    monkeypatch.setattr(quadrature, "_INTERVAL_IN_BALLS", 200)
+    for found in (
+        qsv.quadrature_weights(nodes, (1000, 1002), field="float64"),
+        qsv.quadrature_weights(f"chebyshev:{n}", moments=[2.0] + [0] * (n - 1), basis="legendre"),
+    ):
+        np.testing.assert_allclose(found.to_numpy(), wanted, rtol=1e-11)
+
+
+@pytest.mark.slow
+def test_a_large_graded_rule_is_still_right_entry_by_entry():
+    w = special.roots_hermitenorm(220)[1]
+    found = qsv.quadrature_weights("gauss-hermite:220", field="float64").to_numpy()
+    np.testing.assert_allclose(found, w / math.sqrt(2), rtol=1e-10)
