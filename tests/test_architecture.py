@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"errors", "ticker"},
     {"limiting", "moved", "progress", "threads"},
-    {"scalars"},
+    {"parallel", "scalars"},
     {"fields"},
     {"results"},
     {"bases"},
@@ -91,6 +91,9 @@ FOREIGN = {
     "_from_args",
     "_prec",
     "_print",
+    "_rebuild",
+    "_reduce",
+    "_linking_libraries",
 }
 
 

@@ -9,7 +9,9 @@ from exactqsv.engines.finite.dense import DenseResidues
 from exactqsv.engines.finite.interpolation import ProductTree
 from exactqsv.engines.infinity import AtInfinity, finite_part
 from exactqsv.engines.plain import BjorckPereyra, Differences, Traub, TwoSided
-from exactqsv.engines.rational.exact import IntegerTraub, ModuloPrimes
+from exactqsv.engines.rational.costs import compiler_delay
+from exactqsv.engines.rational.exact import IntegerTraub, InterpretedPrimes, ModuloPrimes
+from exactqsv.engines.rational.small import Flint
 from exactqsv.engines.rounded import residuals
 from exactqsv.engines.rounded.lapack import Lapack
 from exactqsv.engines.rounded.refinement import Refined
@@ -26,8 +28,10 @@ OPERATIONS: tuple[Operation, ...] = get_args(Operation)
 # `auto` takes the first that serves the operation, does not refuse the job, and pays at its size.
 ENGINES: tuple[Engine, ...] = (
     Differences(),
+    Flint(),
     IntegerTraub(),
     ModuloPrimes(),
+    InterpretedPrimes(),
     ProductTree(),
     DenseResidues(),
     Lapack(),
@@ -65,7 +69,7 @@ def job_for(
     cubic = chosen == "dense" or (chosen == "bjorck-pereyra" and operation == "inverse")
     if cubic and problem.K.machine_form == "residues" and problem.n >= _CUBIC_COMPILED_FROM[chosen]:
         problem = replace(problem, run=ResidueRunner(problem.K))
-    return Job(problem, operation, chosen, options or Options(), compiler_loaded())
+    return Job(problem, operation, chosen, options or Options(), compiler_loaded(), compiler_delay)
 
 
 def engine_for(job: Job) -> Engine:

@@ -26,7 +26,10 @@ class Job:
     operation: Operation
     method: Method = "auto"
     options: Options = field(default_factory=Options)
-    compiler_loaded: bool = False  # Only an exact engine may count this: a rounded answer must not vary.
+    # Only an exact engine may count these two: a rounded answer must not vary.
+    compiler_loaded: bool = False  # for a finite field
+    compiler_delay: Callable[[], float] = lambda: 0.0  # seconds to load or compile the multimodular engine
+    columns: int = 1  # how many right-hand sides a solve has
     repairing: bool = False  # It is a second try, with more bits.
     kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 

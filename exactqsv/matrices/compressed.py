@@ -8,12 +8,12 @@ import numpy as np
 from exactqsv.bases.normal_form import NormalForm
 from exactqsv.engines.choice import runner_for
 from exactqsv.engines.generators import InverseGenerators
-from exactqsv.engines.rational import exact
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.machine import any_complex
 from exactqsv.fields.selection import field_for
 from exactqsv.limiting import require_memory
 from exactqsv.matrices.operator import Operator, fits_any_field
+from exactqsv.results import lowest_terms
 from exactqsv.results.result import Result, needs_wider_field, storage_of, table_of
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.intake import Table
@@ -94,8 +94,7 @@ class CompressedInverse(Operator):
         return [Result(K, part) for part in (sigma, held.x, held.X, held.Y, *held.c)]
 
     def _times(self, rows: Array, transposed: bool) -> Storage:
-        times = self._generators.inverse().times
-        return (exact.by_parts(times) if self._generators.integers else times)(rows, transposed)
+        return self._generators.inverse().times(rows, transposed)
 
     def _apply(self, given: Table, transposed: bool) -> tuple[Field, Storage]:
         inverse, wider = self, needs_wider_field(self.field, given)
@@ -107,9 +106,9 @@ class CompressedInverse(Operator):
             return K, inverse._times(K.array(given.values), transposed)
 
     def _is_real(self) -> bool:
-        held = self._generators
-        parts = [] if held.integers else [table_of(part).values for part in self._parts()]
-        return not any_complex(parts, "float64")
+        # Where X and Y are known to be real, they need not be brought to lowest terms.
+        parts = [part for part in self._parts() if not lowest_terms.applies(storage_of(part))]
+        return not any_complex([table_of(part).values for part in parts], "float64")
 
 
 def _converted(K: Field, tables: list[Table]) -> CompressedInverse:

@@ -4,7 +4,6 @@ import math
 
 from exactqsv.engines.choice import engine_for, job_for
 from exactqsv.engines.contract import Job
-from exactqsv.engines.rational.integer_rows import product
 from exactqsv.errors import InputError, SingularMatrixError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.selection import field
@@ -14,6 +13,7 @@ from exactqsv.matrices.rounded.operations import judged
 from exactqsv.matrices.rounded.repair import BREAKDOWNS, error_against, is_singular, mends, settled
 from exactqsv.problem import Problem
 from exactqsv.results.result import Result
+from exactqsv.scalars.integers import product
 from exactqsv.scalars.rounding import log2_magnitude
 from exactqsv.scalars.scalar import dyadic
 

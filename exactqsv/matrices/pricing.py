@@ -17,7 +17,7 @@ from exactqsv.bases.normal_form import NormalForm
 from exactqsv.engines.choice import engine_for, job_for
 from exactqsv.engines.contract import Operation
 from exactqsv.engines.infinity import finite_part
-from exactqsv.engines.rational import exact
+from exactqsv.engines.rational import costs
 from exactqsv.errors import PrecisionError, SingularMatrixError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.selection import field, inferred
@@ -78,7 +78,7 @@ def require_short_fractions(problem: Problem, operation: Operation | None, colum
     """Refuse a rational result whose digits cannot fit. The entries of a like matrix are no minors."""
     K, n = problem.K, problem.n
     if K.machine_form == "rationals":
-        digits = exact.entry_bits(problem) / (8 if operation or problem.plain else 4 * n)
+        digits = costs.entry_bits(problem) / (8 if operation or problem.plain else 4 * n)
         remedy = "Use fewer nodes, or a field such as float64, mp:256 or gf:2^61-1"
         require_memory(
             (K.entry_bytes + digits) * n * columns, f"{_described(operation, n)}, exactly,", remedy

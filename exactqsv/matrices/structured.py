@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
@@ -245,7 +246,7 @@ def solution(
     rows = as_matrix(given)
     R._require_room("solve", len(rows.values))
     problem = R._problem_with(rows)
-    K, job = problem.K, job_for(problem, "solve", method, options)
+    K, job = problem.K, replace(job_for(problem, "solve", method, options), columns=len(rows.values))
     with K.arithmetic(), accuracy.underflow_reported(K):
         if K.rigorous or not (check or mends(job)):
             pricing.require_tame_growth(problem, "solve", b := K.array(rows.values), transposed)

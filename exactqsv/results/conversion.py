@@ -142,11 +142,11 @@ def _integer_array(K: Field, storage: Storage, dtype: Any) -> Array:
 
 
 def _rounded(K: Field, storage: Storage, dtype: Any) -> Array:
-    if isinstance(storage, Unreduced) and np.finfo(dtype).bits == 64:
+    if isinstance(storage, Unreduced) and storage.is_real and np.finfo(dtype).bits == 64:
         # Rounding needs no lowest terms, and that saves a gcd for each entry.
         divide = np.frompyfunc(lambda top, bottom: int(top) / int(bottom) + 0.0, 2, 1)
         with suppress(OverflowError):
-            return np.array([divide(*storage.fractions(i)) for i in range(storage.shape[0])], float)
+            return np.array([divide(*line) for line in storage.fractions()], float)
     values = (K.export(a) for a in storage[...].flat)
     numbers = [
         np.nan if isinstance(v, arb | acb) and not v.is_finite() else to_machine(v, dtype, "float64")

@@ -13,10 +13,11 @@ from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.selection import field_for
 from exactqsv.fields.widening import is_too_narrow, wider
 from exactqsv.progress import report
-from exactqsv.results import arithmetic, conversion, display, portable
+from exactqsv.results import arithmetic, conversion, display, lowest_terms, portable
 from exactqsv.results.entries import Entry, formatted_entry, presented
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.containers import is_sequence
+from exactqsv.scalars.gaussian import Rational
 from exactqsv.scalars.intake import (
     EXACT,
     FLOATING,
@@ -178,11 +179,11 @@ class Result:
 
     def tolist(self) -> list[Entry]:
         """Return the entries in nested lists."""
-        return self._mapped(lambda a: presented(self.field, a))
+        return self._mapped(lambda a: presented(self.field, a), Rational)
 
     def to_fractions(self) -> list[Fraction | Any]:
         """Return the exact values as Fractions in nested lists. The entries must be real rationals."""
-        return self._mapped(lambda a: conversion.fraction(self.field.export(a)))
+        return self._mapped(lambda a: conversion.fraction(self.field.export(a)), Fraction)
 
     def to_flint(
         self,
@@ -254,8 +255,12 @@ class Result:
         """Return the result as input for another computation."""
         return as_table(self.field, elements_of(self))
 
-    def _mapped(self, function: Callable[[Any], Any]) -> list[Any]:
-        rows = [[function(a) for a in row] for row in rows_of(self)]
+    def _mapped(self, function: Callable[[Any], Any], fraction: type[Fraction] | None = None) -> list[Any]:
+        """Apply a function to each entry. If it makes a real rational a `fraction`, there is a faster way."""
+        if fraction and lowest_terms.applies(self._storage):
+            rows = list(lowest_terms.fraction_rows(self._storage, fraction))
+        else:
+            rows = [[function(a) for a in row] for row in rows_of(self)]
         return rows if len(self.shape) == 2 else [row[0] for row in rows]
 
     if not TYPE_CHECKING:  # These only explain, so a type checker should go on refusing them.

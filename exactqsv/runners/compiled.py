@@ -1,48 +1,112 @@
-"""The runners whose kernels Numba compiles. Making one loads nothing; its first call loads Numba."""
+"""The runners whose kernels Numba compiles. Making one loads nothing; its first call loads Numba.
 
-import os
-import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from typing import Any
+If Numba fails, they warn once, and interpret the kernels from then on.
+"""
+
+import gc
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from typing import Any, Literal
 
 import numpy as np
 
-from exactqsv.fields.contract import Array
+from exactqsv.fields.contract import WORD, Array, Field
+from exactqsv.fields.selection import field
+from exactqsv.parallel import cores, start
 from exactqsv.results.storage import Words
-from exactqsv.runners import words
-from exactqsv.runners.runner import DOUBLE_DOUBLE, Runner, cores
+from exactqsv.runners import cache, words
+from exactqsv.runners.runner import DOUBLE_DOUBLE, Runner
+from exactqsv.threads import Lock
 
-_loaded = threading.Event()
+# What a kernel's first call must do: nothing; load its code; compile it; or interpret it.
+CodeState = Literal["loaded", "cached", "cold", "unavailable"]
+
+_loaded: set[tuple[Callable[..., Any], str]] = set()
+_failures: list[str] = []
+_first_calls = Lock(undo=gc.enable)
+
+
+class CompilerError(Exception):
+    """Numba cannot be imported, or cannot compile. The kernel has not run."""
 
 
 def compiler_loaded() -> bool:
-    """Return whether this process has already paid for loading Numba."""
-    return _loaded.is_set()
+    """Return whether this process has already paid for compiled code over a finite field."""
+    return any(arithmetic == ResidueRunner.arithmetic for _, arithmetic in _loaded.copy())
 
 
-def _call(kernel: Callable[..., Any], dtype: Any, seed: Any, arguments: tuple[Any, ...]) -> Any:
-    from exactqsv.runners.numba.compiler import call
-
-    _loaded.set()
-    return call(kernel, dtype, seed, arguments)
-
-
-def modulo(p: int, kernel: Callable[..., Any], *arguments: Any) -> Any:
-    """Call a kernel modulo an odd prime. Arrays of uint64 are its residues, in Montgomery's form."""
-    return _call(kernel, "residues", np.uint64(p), arguments)
+def code_state(kernel: Callable[..., Any], arithmetic: str) -> CodeState:
+    if _failures:
+        return "unavailable"
+    if (kernel, arithmetic) in _loaded:
+        return "loaded"
+    return "cached" if cache.holds(cache.name_of(kernel, arithmetic)) else "cold"
 
 
-@cache
-def _threads(process: int, count: int) -> ThreadPoolExecutor:
-    """Starting a thread would cost a middling job a tenth of its time. A forked process needs its own."""
-    return ThreadPoolExecutor(count, "exactqsv")
+def call_compiled(kernel: Callable[..., Any], arithmetic: str, seed: Any, arguments: tuple[Any, ...]) -> Any:
+    """Call a kernel with the K that `numba.field.field_from` makes of the seed, or raise CompilerError."""
+    if not _failures:
+        try:
+            with nullcontext() if (kernel, arithmetic) in _loaded else _without_collection():
+                from exactqsv.runners.numba.compiler import compiled
+
+                result = compiled(kernel, arithmetic)(seed, arguments)
+        except MemoryError:  # A running kernel raises nothing else.
+            raise
+        except Exception as error:
+            _give_up(error)
+        else:
+            _loaded.add((kernel, arithmetic))
+            return result
+    raise CompilerError(_failures[0])
 
 
-class _CompiledRunner(Runner):
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Numba makes so many objects that Python's collector would add a sixth to the time it takes to start."""
+    with _first_calls:
+        enabled = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if enabled:
+                gc.enable()
+
+
+def _give_up(error: Exception) -> None:
+    cause = f"{type(error).__name__}: {error}".splitlines()[0]
+    with _first_calls:
+        _failures.append(cause)
+        if len(_failures) == 1:
+            message = f"Numba cannot compile ({cause}), so large jobs will run interpreted, and more slowly"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+
+def converted(argument: Any, dtype: Any, convert: Callable[[Array], Any]) -> Any:
+    """Return a kernel's argument, or a tuple of them, with each working array of this dtype converted."""
+    if isinstance(argument, tuple):
+        parts = [converted(part, dtype, convert) for part in argument]
+        return tuple(parts) if type(argument) is tuple else type(argument)(*parts)
+    return convert(argument) if isinstance(argument, np.ndarray) and argument.dtype == dtype else argument
+
+
+class _CompiledRunner(Runner, ABC):
     stride = 4_000_000
     dtype: Any
+    arithmetic: str
+    seed: Any
+
+    def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
+        with suppress(CompilerError):
+            return call_compiled(kernel, self.arithmetic, self.seed, arguments)
+        return self.interpret(kernel, arguments)
+
+    @abstractmethod
+    def interpret(self, kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        """Do what `call` does, without Numba."""
 
     def zeros(self, shape: int | tuple[int, ...]) -> Array:
         return np.zeros(shape, self.dtype)
@@ -51,11 +115,32 @@ class _CompiledRunner(Runner):
         return np.empty(shape, self.dtype)  # Unlike zeros, this gets large pages, and so far fewer faults.
 
     def each(self, function: Callable[[Any], Any], items: Sequence[Any], n: int) -> list[Any]:
-        if n < self.threaded_from or (count := min(cores(), len(items))) < 2:
+        if n < self.threaded_from or _failures or (count := min(cores(), len(items))) < 2:
             return super().each(function, items, n)
         own = len(items) // count
-        others = _threads(os.getpid(), cores() - 1).map(function, items[own:])
-        return [*map(function, items[:own]), *others]
+        others = [start(function, item) for item in items[own:]]
+        return [*map(function, items[:own]), *(task.result() for task in others)]
+
+    def _on_copies(
+        self,
+        kernel: Callable[..., Any],
+        K: Field,
+        arguments: tuple[Any, ...],
+        decode: Callable[[Array], Array],
+        encode: Callable[[Array], Array],
+    ) -> Any:
+        """Interpret a kernel on elements of K that stand for the working arrays, and write those back."""
+        copies = []
+
+        def copied(work: Array) -> Array:
+            copies.append((work, elements := decode(work)))
+            return elements
+
+        with K.arithmetic():
+            result = kernel(K, *converted(arguments, self.dtype, copied))
+            for work, elements in copies:
+                work[...] = encode(elements)
+        return result
 
 
 class FloatRunner(_CompiledRunner):
@@ -65,19 +150,18 @@ class FloatRunner(_CompiledRunner):
 
     def __init__(self, K: Any) -> None:
         super().__init__(K)
-        self.dtype, self.strict = K.dtype, K.strict
+        self.dtype, self.arithmetic = K.dtype, K.dtype.name
+        self.seed = K.dtype.type(0), K.dtype.type(1), K.strict
 
-    def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
-        return _call(kernel, self.dtype, (self.dtype.type(0), self.dtype.type(1), self.strict), arguments)
+    def interpret(self, kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        with self.K.arithmetic():
+            return kernel(self.K, *arguments)
 
 
 class DoubleDoubleRunner(_CompiledRunner):
     """Works in double-double arithmetic, on float64 in and out."""
 
-    dtype = DOUBLE_DOUBLE
-
-    def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
-        return _call(kernel, "double_double", None, arguments)
+    dtype, arithmetic, seed = DOUBLE_DOUBLE, "double_double", None
 
     def load(self, elements: Array) -> Array:
         work = self.zeros(elements.shape)
@@ -88,18 +172,33 @@ class DoubleDoubleRunner(_CompiledRunner):
         total: Array = work["high"] + work["low"]
         return total
 
+    def interpret(self, kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        K, exactly = field("mp:106"), np.frompyfunc(float, 1, 1)
+
+        def decode(work: Array) -> Array:
+            elements: Array = K.one * exactly(work["high"]) + exactly(work["low"])
+            return elements
+
+        def encode(elements: Array) -> Array:
+            work = self.load(elements.astype(float))
+            work["low"] = elements - exactly(work["high"])
+            return work
+
+        return self._on_copies(kernel, K, arguments, decode, encode)
+
 
 class ResidueRunner(_CompiledRunner):
-    """Working arrays hold words in Montgomery's form, and results hold plain words."""
+    """Working arrays hold a·2⁶⁴ mod p for a, which is Montgomery's form. Results hold plain words."""
 
-    dtype = np.uint64
+    dtype, arithmetic = np.uint64, "residues"
 
-    def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
-        return modulo(self.K.characteristic, kernel, *arguments)
+    def __init__(self, K: Field) -> None:
+        super().__init__(K)
+        self.seed = np.uint64(K.characteristic)
 
     def load(self, elements: Array) -> Array:
         work = np.fromiter(map(int, elements.flat), np.uint64, elements.size)
-        self.call(words.from_words, work.view(np.int64), work)
+        self.call(words.rescale, np.array([WORD**2 % self.K.characteristic], np.uint64), work)
         return work.reshape(elements.shape)
 
     def unload(self, work: Array) -> Array:
@@ -107,6 +206,12 @@ class ResidueRunner(_CompiledRunner):
         return elements
 
     def store(self, work: Array) -> Words:
-        self.call(words.to_words, work.reshape(-1), work.reshape(-1).view(np.int64))
-        K: Any = self.K
-        return Words(work, K)
+        self.call(words.rescale, np.ones(1, np.uint64), work.reshape(-1))
+        return Words(work, self.K)
+
+    def interpret(self, kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        radix = self.K.element(WORD)
+        over_radix = self.K.one / radix
+        decode = np.frompyfunc(lambda word: over_radix * word, 1, 1)
+        encode = np.frompyfunc(lambda element: int(element * radix), 1, 1)
+        return self._on_copies(kernel, self.K, arguments, decode, encode)

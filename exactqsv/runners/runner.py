@@ -1,6 +1,5 @@
 """A runner calls kernels on working arrays, which hold elements in whatever form is fastest."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -11,12 +10,11 @@ from exactqsv.fields.contract import Array, Field
 from exactqsv.progress import report
 from exactqsv.results.storage import Storage
 
-DOUBLE_DOUBLE = np.dtype([("high", float), ("low", float)], align=True)  # how a working array holds one
-
-
-def cores() -> int:
-    """Return how many processors this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# How a compiled runner's working arrays hold one double-double, and the residues modulo a batch of primes.
+DOUBLE_DOUBLE = np.dtype([("high", float), ("low", float)], align=True)
+LANE_COUNT, LANE_PRIME_BITS = 8, 50
+LANE_RESIDUES = np.dtype([("lanes", float, LANE_COUNT)], align=True)
+CACHE_LINE = 64  # bytes
 
 
 class Runner:

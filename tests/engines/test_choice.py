@@ -11,6 +11,7 @@ import pytest
 import exactqsv as qsv
 from exactqsv.engines import choice
 from exactqsv.engines.contract import Engine
+from exactqsv.engines.rational import costs
 from exactqsv.matrices.structured import problem_of
 
 OPERATIONS = ("inverse", "solve", "det", "lu", "compressed_inverse")
@@ -18,7 +19,9 @@ OPERATIONS = ("inverse", "solve", "det", "lu", "compressed_inverse")
 
 def matrix(kind, field, n):
     x = [Fraction(2 * k + 1 - n, n) for k in range(n)]
-    if kind == "like":
+    if kind == "complex":
+        x = [f"{a} + 1i/2" for a in x]
+    if kind in ("like", "complex"):
         G, B = [[k % 5 + 1, k % 3 - 4] for k in range(n)], [[1 + k % 7 for k in range(n)], [2] * n]
         return qsv.vandermonde_like(x, "chebyshev_t", G, B, field)
     if kind == "confluent":
@@ -28,9 +31,10 @@ def matrix(kind, field, n):
     return qsv.vandermonde(x, "monomial" if kind == "monomial" else "chebyshev_t", field)
 
 
-def engines(R, compiler_loaded=False):
+def engines(R, compiler_loaded=False, delay=0):
     def engine(operation):
-        job = replace(choice.job_for(problem_of(R), operation), compiler_loaded=compiler_loaded)
+        job = choice.job_for(problem_of(R), operation)
+        job = replace(job, compiler_loaded=compiler_loaded, compiler_delay=lambda: delay)
         try:
             with R.field.arithmetic():
                 return choice.plan(job).engine
@@ -41,10 +45,14 @@ def engines(R, compiler_loaded=False):
 
 
 TABLE = """
-rational   | plain       | 4 200  | integer traub, integer traub, differences, direct, integer traub
-rational   | confluent   | 4 200  | traub, traub, differences, dense, -
-rational   | like        | 4 12   | direct, direct, direct, direct, direct
+rational   | plain       | 4 12   | FLINT, FLINT, differences, direct, FLINT
+rational   | plain       | 14 200 | integer traub, integer traub, differences, direct, integer traub
+rational   | confluent   | 4      | FLINT, FLINT, differences, dense, -
+rational   | confluent   | 200    | integer traub, integer traub, differences, dense, -
+rational   | like        | 4 12   | FLINT, FLINT, FLINT, direct, FLINT
 rational   | like        | 100    | multimodular, multimodular, multimodular, direct, multimodular
+rational   | complex     | 4      | direct, direct, direct, direct, direct
+rational   | complex     | 16     | multimodular, multimodular, multimodular, direct, multimodular
 symbolic   | plain       | 4      | traub, traub, differences, direct, traub
 symbolic   | like        | 4      | direct, direct, direct, direct, direct
 gf:65537   | plain       | 4 100  | product tree, product tree, differences, direct, product tree
@@ -81,14 +89,37 @@ def test_the_table(field, kind, sizes, wanted):
             assert engines(R, compiler_loaded=True) == wanted
 
 
-def test_a_loaded_compiler_pays_sooner():
-    R = matrix("like", "rational", 24)
-    assert engines(R).startswith("direct")
-    assert engines(R, compiler_loaded=True).startswith("multimodular")
+@pytest.mark.parametrize(
+    ("state", "least"), [("loaded", 32), ("cached", 128), ("cold", 200), ("unavailable", 999)]
+)
+def test_compiled_code_is_started_only_where_that_finishes_sooner(monkeypatch, state, least):
+    monkeypatch.setattr(costs, "code_state", lambda *kernel: state)
+    monkeypatch.setattr(costs, "_lost", 0.0)
+    for n in (32, 64, 128, 200):
+        wanted = "multimodular" if n >= least else "interpreted multimodular"
+        assert matrix("like", "rational", n).plan("inverse").engine == wanted
+
+
+def test_many_jobs_together_start_the_compiled_code(monkeypatch):
+    monkeypatch.setattr(costs, "code_state", lambda *kernel: "cached")
+    monkeypatch.setattr(costs, "_lost", 0.38)
+    R, engines = matrix("like", "rational", 32), []
+    while (engine := R.plan("inverse").engine) != "multimodular" and len(engines) < 9:
+        engines.append(engine)
+        R.inverse()
+    assert 0 < len(engines) < 9
+
+
+def test_many_right_hand_sides_count():
+    job = replace(
+        choice.job_for(problem_of(matrix("like", "rational", 48)), "solve"), compiler_delay=lambda: 3
+    )
+    assert choice.plan(job).engine == "FLINT"
+    assert choice.plan(replace(job, columns=48)).engine == "interpreted multimodular"
 
 
 def test_a_plan_names_the_method_that_was_asked_for():
-    V = matrix("plain", "rational", 4)
+    V = matrix("plain", "rational", 20)
     assert V.plan("solve", method="Björck_Pereyra") == (
         "bjorck-pereyra",
         "it is the method that was asked for",

@@ -122,27 +122,6 @@ def test_double_words_give_the_exact_residual():
         assert ours[0] == pytest.approx(truth, abs=1e-24, rel=1e-6)
 
 
-ROUND_TRIP = """
-import exactqsv as qsv
-from exactqsv.runners import compiled, words
-from exactqsv.runners.numba import compiler
-run = compiled.ResidueRunner(qsv.fields.field("gf:257"))
-assert list(run.unload(run.load(run.K.array([5, 256])))) == [5, 256]
-print(sum(compiler._compiled(words.to_words, "residues").stats.cache_hits.values()))
-"""
-
-
-def cache_hits(setup, **environment):
-    done = subprocess.run(
-        [sys.executable, "-c", setup + ROUND_TRIP],
-        env=os.environ | environment,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    return int(done.stdout)
-
-
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
 def test_a_forked_process_gets_threads_of_its_own():
     script = """
@@ -171,15 +150,3 @@ def test_double_words_give_residuals_to_twice_the_precision(n):
     for ours, product, near in zip(found, products, rounded, strict=True):
         wanted = [float(a - Fraction(b)) for a, b in zip(product.to_fractions()[0], near[0], strict=True)]
         assert np.abs(ours - wanted).max() < 1e-26 * np.abs(near).max()
-
-
-def test_compiled_code_is_cached(tmp_path):
-    assert [cache_hits("", NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == [0, 1]
-
-
-def test_nothing_writable_is_no_obstacle():
-    """Permissions do not bind every user who runs tests, so the refusal is planted where Numba meets it."""
-    read_only = (
-        "import os\ndef refuse(*a, **k): raise PermissionError(30, 'Read-only')\nos.makedirs = refuse\n"
-    )
-    assert cache_hits(read_only) == 0

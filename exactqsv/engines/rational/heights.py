@@ -2,7 +2,8 @@
 
 Scaled by rows and columns, R becomes an integer matrix. Its minors are bounded by Hadamard's inequality,
 and its columns by running the basis's own recurrence on heights in place of numbers. A good part of
-each large minor is known beforehand, from the nodes' differences.
+each large minor is known beforehand, from the nodes' differences. With complex data, "whole" and
+"integer" mean Gaussian integers, and a size is a modulus.
 """
 
 import math
@@ -16,12 +17,15 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from exactqsv.bases.normal_form import NormalForm
-from exactqsv.engines.rational.integer_rows import content, denominators
 from exactqsv.fields.contract import Array
 from exactqsv.kernels.sweeps import columns
 from exactqsv.problem import Problem
+from exactqsv.scalars.gaussian import Gaussian
+from exactqsv.scalars.integers import Integer, as_fraction, content
 
 _SLACK = 1e-6  # Added to each logarithm, this is far more than float64 can lose in computing it.
+_LEAST_SIZE = -1e9  # stands for the logarithm of a node that is zero
+_MOST_POWERS = 64  # of one prime, that are tried for the known divisor
 
 
 class Height(NamedTuple):
@@ -45,6 +49,8 @@ ZERO = Height(fmpq(0), -math.inf)
 
 def log2(value: Any) -> float:
     """Return log₂|value| for an integer or a rational, or a little more."""
+    if isinstance(value, Gaussian):
+        return log2(value.re**2 + value.im**2) / 2
     value = fmpq(value)
     return math.log2(abs(int(value.p))) - math.log2(int(value.q)) + _SLACK if value != 0 else -math.inf
 
@@ -65,14 +71,14 @@ class _Heights:
         if a is self.one:
             out[0] = out[0].plus(v[0])
         elif a != 0:
-            out[0] = out[0].plus(v[0].times(Height(abs(a), log2(a))))
+            out[0] = out[0].plus(v[0].times(Height(content([a]), log2(a))))
 
     def multiply(self, out: list[Height], u: list[Height], v: list[Height]) -> None:
         out[0] = u[0].times(v[0])
 
 
 class Scaling(NamedTuple):
-    """diag(rows)·R·diag(columns) has integer entries.
+    """diag(rows)·R·diag(columns) has integer entries, which do not exceed 2^entry_bits.
 
     Each of its minors of order n − 1 or n is `divisor` times an integer that does not exceed 2^bits.
     """
@@ -81,16 +87,18 @@ class Scaling(NamedTuple):
     columns: Array
     divisor: fmpz
     bits: float
+    entry_bits: float
 
 
 def integer_scaling(problem: Problem) -> Scaling:
-    """Scale a matrix with real rational data.
+    """Scale a matrix with rational data.
 
     Row i is a polynomial of degree below n in xᵢ. A denominator or a size that most nodes share is charged
     to the columns, once for each degree. What only a few nodes have is charged to their rows, n − 1 times.
     """
     n, pencil = problem.n, problem.in_pencil_form
-    q, sizes = denominators(pencil.x), [max(log2(x), -1e9) for x in pencil.x]
+    q = [content([x]).q for x in pencil.x]
+    sizes = [max(log2(x), _LEAST_SIZE) for x in pencil.x]
 
     def cheaper(choices: tuple[Any, Any], shared: Callable[[Any], float], own: Callable[[Any], float]) -> Any:
         return min(choices, key=lambda choice: n * shared(choice) / 2 + own(choice))
@@ -102,29 +110,34 @@ def integer_scaling(problem: Problem) -> Scaling:
         (max(sizes), max(median_high(sizes), 0)), float, lambda s: sum(max(a - s, 0) for a in sizes)
     )
 
-    rows, bits = np.empty(n, object), n * math.log2(n) / 2 + 1
+    rows, row_bits = np.empty(n, object), []
     for i, g in enumerate(pencil.G.T):
         rows[i] = (q[i] // q[i].gcd(common)) ** (n - 1) / (content(g) or fmpq(1))
-        bits += max(log2(rows[i] * max(abs(g))), 0) + (n - 1) * max(sizes[i] - size + _SLACK, 0)
+        own_size = max(sizes[i] - size + _SLACK, 0)
+        row_bits.append(max(0, *map(log2, g * rows[i])) + (n - 1) * own_size)
     heights = _column_heights(pencil.c, Height(fmpq(1, common), size), pencil.B)
-    bits += sum(max(height.size + log2(1 / height.unit), 0) for height in heights if height.unit != 0)
-    divisor = _known_divisor([int(x.p) for x in pencil.x * common if x.q == 1], len(pencil.G))
     scales = np.array([1 / (height.unit or fmpq(1)) for height in heights])
-    return Scaling(rows, scales, divisor, max(bits - divisor.bit_length() + 1, 0))
+    column_bits = [max(height.size + log2(scale), 0) for height, scale in zip(heights, scales, strict=True)]
+
+    hadamard = n * math.log2(n) / 2 + sum(row_bits) + sum(column_bits) + 1
+    whole_nodes = [top for top, bottom in map(as_fraction, pencil.x * common) if bottom == 1]
+    divisor = _known_divisor(whole_nodes, len(pencil.G))
+    bits = max(hadamard - divisor.bit_length() + 1, 0)
+    return Scaling(rows, scales, divisor, bits, max(row_bits) + max(column_bits))
 
 
-def _known_divisor(nodes: list[int], alpha: int) -> fmpz:
+def _known_divisor(nodes: list[Integer], alpha: int) -> fmpz:
     """Return a divisor of every minor that leaves out at most one row. Some rows have these integer nodes.
 
     Such a row is Σₐ gₐ·Pₐ(x), with integers gₐ and rows Pₐ of integer polynomials. Expand the minor by
     picking one a for each row. A term is then a multiple of xᵢ − xⱼ for all the pairs that pick alike.
     Of m nodes that agree modulo a prime power, at least Σ ⌊j/α⌋ pairs do, summed over j < m.
     """
-    divisor = fmpz(1)
+    divisor, points = fmpz(1), [(int(x.real), int(x.imag)) for x in nodes]
     for p in (p for p in range(2, len(nodes)) if fmpz(p).is_prime()):
-        for power in range(1, 64):
-            classes = Counter(x % p**power for x in nodes).values()
-            pairs = [j // alpha for m in classes for j in range(alpha, m)]
+        for modulus in (p**power for power in range(1, _MOST_POWERS)):
+            classes = Counter([(real % modulus, imag % modulus) for real, imag in points]).values()
+            pairs = [j // alpha for m in classes if m > alpha for j in range(alpha, m)]
             if len(pairs) < 2:
                 break
             divisor *= fmpz(p) ** (sum(pairs) - max(pairs))

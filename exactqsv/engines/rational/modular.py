@@ -1,6 +1,6 @@
-"""The work done modulo one prime. These functions only run compiled, and follow the kernels' rules.
+"""The work done modulo a batch of primes, one to each lane. These functions follow the kernels' rules.
 
-As in `runners.words`, K has `residue` and `word`, and plain words travel in arrays of int64.
+K is that of `runners.lanes`.
 """
 
 from typing import Any, NamedTuple
@@ -10,91 +10,89 @@ from exactqsv.fields.contract import Array
 from exactqsv.kernels.elimination import eliminate
 from exactqsv.kernels.factors import Factors, back_substitute, forward_substitute, part
 
-SOLVED, SINGULAR, UNLUCKY = range(3)
+LIMB_BITS = 48
 
 
-class Rationals(NamedTuple):
-    """Integer i has the words limbs[ends[i − 1]:ends[i]], highest first. Each two are a fraction."""
+class Fractions(NamedTuple):
+    """Numbers as plain words. Integer i has the digits limbs[starts[i]:starts[i + 1]], highest first."""
 
-    limbs: Array
-    ends: Array
-    negative: Array
-    which: Array  # which fraction each input is
+    limbs: Array  # Each has the sign of its integer.
+    starts: Array
+    denominators: int  # how many of the integers, from the first, are denominators
+    real: Array  # which integer each number has as the real part of its numerator,
+    imaginary: Array  # as the imaginary part (empty if all are real),
+    bottom: Array  # and as its denominator
 
 
-class Job(NamedTuple):
-    """Working arrays. All but F are views of `inputs`."""
+class Work(NamedTuple):
+    """Working arrays. Those from c to `weights` are views of `inputs`."""
 
     inputs: Array
     c: NormalForm
     x: Array
     G: Array
     B: Array
-    F: Factors
     scale: Array  # one number, which takes det R to an integer
-    right: Array  # rows b, for R⁻¹b; G's own rows, if `generators` is set
-    left: Array  # rows b, for R⁻ᵀb; B's own rows, likewise
+    right: Array  # rows b, for R⁻¹b
+    left: Array  # rows b, for R⁻ᵀb
     weights: Array  # 2×n: with that integer, these take the solutions on each side to integers
+    i: Array  # one number: a square root of −1
+    F: Factors
+    out: Array  # the scaled determinant, and then each scaled solution
 
 
-def reduce_rationals(K: Any, table: Rationals, out: Array) -> bool:
-    """Write each input's residue, with one division in all. Return False if p divides a denominator."""
-    count = len(table.negative)
-    integers, before = K.zeros(2 * count), K.zeros(count)
-    radix, start = K.residue(-1) + K.one, 0
-    for i in range(2 * count):
-        total = K.zero
-        for limb in table.limbs[start : table.ends[i]]:
-            total = radix * total + K.residue(limb)
-        integers[i], start = total, table.ends[i]
+def reduce_fractions(K: Any, table: Fractions, i: Any, out: Array) -> None:
+    """Write each number's residues, with one division in all.
 
-    running = K.one
-    for i in range(count):
-        before[i], running = running, running * integers[2 * i + 1]
-    if K.is_zero(running):
-        return False
+    If a prime divides any denominator, then every number gets zero in its lane.
+    """
+    integers, radix = K.zeros(len(table.starts) - 1), K.residue(1 << LIMB_BITS)
+    for k in range(len(integers)):
+        total = K.residue(table.limbs[table.starts[k]])
+        for at in range(table.starts[k] + 1, table.starts[k + 1]):
+            total = radix * total + K.residue(table.limbs[at])
+        integers[k] = total
+
+    reciprocals, running = K.zeros(table.denominators), K.one
+    for k in range(table.denominators):
+        reciprocals[k], running = running, running * integers[k]
     running = K.one / running
-    for i in range(count - 1, -1, -1):
-        value = integers[2 * i] * before[i] * running
-        before[i], running = -value if table.negative[i] else value, running * integers[2 * i + 1]
-    for i in range(len(out)):
-        out[i] = before[table.which[i]]
-    return True
+    for k in range(table.denominators - 1, -1, -1):
+        reciprocals[k], running = reciprocals[k] * running, running * integers[k]
+
+    for k in range(len(out)):
+        top = integers[table.real[k]]
+        if len(table.imaginary) > 0:
+            top = top + i * integers[table.imaginary[k]]
+        out[k] = top * reciprocals[table.bottom[k]]
 
 
-def solve_modulo(K: Any, table: Rationals, job: Job, generators: bool, out: Array) -> int:
-    """Write the scaled determinant, and then each scaled solution, as plain words."""
-    if not reduce_rationals(K, table, job.inputs):
-        return UNLUCKY
-    n, F = len(job.x), job.F
-    if eliminate(K, job.c, job.x, job.G, job.B, F, True, 0, n) < n:
-        return SINGULAR
-    determinant = job.scale[0]
-    for k in range(n):
+def solve_modulo(K: Any, table: Fractions, work: Work, generators: bool) -> bool:
+    """Fill `work.out`, or return False at a column that is zero in every lane.
+
+    Either way, out[0] is the scale times the pivots that were used. Where that is zero, the prime is
+    unlucky and its lane means nothing. With `generators`, the right and left sides are G and B themselves.
+    """
+    n, F, out = len(work.x), work.F, work.out
+    reduce_fractions(K, table, work.i[0], work.inputs)
+    steps = eliminate(K, work.c, work.x, work.G, work.B, F, True, 0, n)
+    determinant = work.scale[0]
+    for k in range(steps):
         pivot = part(F.upper, n, k)[0]
         determinant = determinant * (pivot if F.swaps[k] == k else -pivot)
-    out[0], at = K.word(determinant), 1
+    out[0] = determinant
+    if steps < n:
+        return False
 
-    weights = K.zeros(n)
+    weights, at = K.zeros(n), 1
     for side in range(2):
-        rows = job.left if side else job.right
-        if not generators:
-            forward_substitute(K, F, side == 1, rows)
-        back_substitute(K, F, side == 1, rows)
-        K.scale(weights, determinant, job.weights[side])
+        rows = work.left if side else work.right
+        if len(rows) > 0:
+            if not generators:
+                forward_substitute(K, F, side == 1, rows)
+            back_substitute(K, F, side == 1, rows)
+            K.scale(weights, determinant, work.weights[side])
         for a in range(len(rows)):
-            for k in range(n):
-                out[at + k] = K.word(weights[k] * rows[a, k])
+            K.multiply(out[at : at + n], weights, rows[a])
             at += n
-    return SOLVED
-
-
-def cofactor(K: Any, primes: Array, j: int, words: Array) -> None:
-    """Divide each word by the product of all the primes but the jth, which is K's."""
-    total = K.one
-    for i in range(len(primes)):
-        if i != j:
-            total = total * K.residue(primes[i])
-    total = K.one / total
-    for i in range(len(words)):
-        words[i] = K.word(total * K.residue(words[i]))
+    return True

@@ -1,42 +1,45 @@
-"""Exact answers from the compiled elimination, run modulo many primes on every core.
+"""Exact answers from the elimination modulo many primes.
 
 `heights` finds an integer matrix R̃ = diag(r)·R·diag(s), and a divisor d of its large minors. Then
 Δ = det R̃/d and Δ·R̃⁻¹b are integers, for integer b. We take primes until their product passes twice the
 bound on them. So nothing is merely probable: R is singular only if Δ vanishes modulo primes whose
-product exceeds its bound.
+product exceeds its bound. With complex data, all of these are Gaussian integers.
 """
 
 import math
-import threading
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from functools import reduce
 from typing import NamedTuple
 
+import gmpy2
 import numpy as np
-from flint import fmpq, fmpz
+from flint import fmpq
+from gmpy2 import mpz
 
-from exactqsv.bases.normal_form import NormalForm
-from exactqsv.engines.rational import chinese_remainders as remainders
-from exactqsv.engines.rational.chinese_remainders import PRIME_BITS, integers_from
+from exactqsv.engines.rational.chinese_remainders import Combiner
 from exactqsv.engines.rational.heights import Scaling, log2
-from exactqsv.engines.rational.integer_rows import (
-    IntegerGenerators,
-    content,
-    denominators,
-    numerators,
-    product,
-)
-from exactqsv.engines.rational.modular import SINGULAR, SOLVED, Job, Rationals, solve_modulo
-from exactqsv.errors import SingularMatrixError
+from exactqsv.engines.rational.integer_rows import IntegerGenerators
+from exactqsv.engines.rational.primes import bits_of
+from exactqsv.engines.rational.residues import Elimination
 from exactqsv.fields.contract import Array
-from exactqsv.kernels.factors import Factors
 from exactqsv.limiting import require_memory
 from exactqsv.problem import Problem
-from exactqsv.progress import report
 from exactqsv.results.storage import Unreduced
-from exactqsv.runners.compiled import modulo
-from exactqsv.runners.runner import cores
+from exactqsv.scalars.integers import (
+    Exact,
+    Integer,
+    as_fraction,
+    boxed,
+    common_divisor,
+    content,
+    filled,
+    gaussian_integer,
+    product,
+    quotient,
+    reciprocal,
+)
+
+_SUMS = 7  # sums of entries, from which the common factor and the length of them all are guessed
+_SPARE_BITS = 64  # by which an entry may exceed those sums
+_BYTES_PER_BIT = 0.4  # of an integer, held as its remainders and then as itself
 
 
 class Solutions(NamedTuple):
@@ -44,165 +47,141 @@ class Solutions(NamedTuple):
 
     integers: Array
     factors: Array
-    denominator: fmpz
+    denominator: Integer
+    cancelled: mpz  # Δ/denominator
 
     def stored(self) -> Unreduced:
-        tops = self.integers * numerators(self.factors)
-        return Unreduced(tops, np.full((len(tops), 1), self.denominator), denominators(self.factors)[None])
+        above, below = reciprocal(self.denominator)
+        rows = np.full((len(self.integers), 1), quotient(1, below))
+        return Unreduced(self.integers, rows, (self.factors * quotient(above, 1))[None])
+
+
+class _Side(NamedTuple):
+    """Right-hand sides b, for R⁻¹b = s·R̃⁻¹(r·b) or for R⁻ᵀb = r·R̃⁻ᵀ(s·b)."""
+
+    size: int
+    factors: Array  # the s or r in front, times what was divided out to make the b in brackets whole
+    bits: float  # of the longest entry of that whole b
+
+    @classmethod
+    def of(cls, rows: Array, inner: Array, outer: Array) -> "_Side":
+        scaled = (rows * inner).ravel()
+        unit = content(scaled) or fmpq(1)
+        return cls(rows.size, outer * unit, max([0, *map(log2, scaled / unit)]))
 
 
 class Multimodular:
-    """For a matrix in Sylvester form, with real rational data."""
+    """For a matrix in Sylvester form, over the rationals."""
 
-    def __init__(self, problem: Problem, scaling: Scaling) -> None:
-        self.problem, self.scaling = problem, scaling
-        self.scale = product([*scaling.rows, *scaling.columns]) / scaling.divisor
+    def __init__(self, problem: Problem, scaling: Scaling, compiled: bool) -> None:
+        self.problem, self.scaling, self.compiled = problem, scaling, compiled
+        self.scale = product([*scaling.rows, *scaling.columns]) / int(scaling.divisor)
         self.none = np.empty((0, problem.n), object)
 
-    def determinant(self) -> fmpq:
-        return self._integers(self.none, self.none, False, may_be_singular=True)[0] / self.scale
+    def determinant(self) -> Exact:
+        elimination = Elimination(self.problem, self.scale, self.none, (self.none, self.none))
+        primes, words = elimination.residues(self.scaling.bits + 1, self.scaling.bits, self.compiled)
+        return quotient(_rebuilt(Combiner(primes), words)[0], 1) / self.scale
 
     def solve(self, rows: Array, transposed: bool) -> Unreduced:
         """Return R⁻¹b, or R⁻ᵀb, for each b among `rows`."""
-        if transposed:
-            return self._integers(self.none, rows, False)[2].stored()
-        return self._integers(rows, self.none, False)[1].stored()
+        return self._solutions((self.none, rows) if transposed else (rows, self.none))[0].stored()
 
     def generators(self) -> tuple[Unreduced, Unreduced, IntegerGenerators]:
-        """Return X = R⁻¹G and Y = BR⁻¹, and the same in the form that the integer assembly takes."""
-        problem = self.problem
-        delta, X, Y = self._integers(problem.G, problem.B, True)
-        X, Y = _cancelled(X), _cancelled(Y)
+        """Return X = R⁻¹G and Y = BR⁻¹, and the same in the form that the integer assembly takes.
 
-        # XY = R⁻¹D⁻¹ − WR⁻¹. So Δ·XY is whole, but for primes that divide some number of the input.
-        # All the rest of the two denominators, beyond Δ, must divide each product of the integers.
-        c, both = problem.c, X.denominator * Y.denominator
-        numbers = {*problem.x, *c.delta, *c.forward.flat, *self.scaling.rows, *self.scaling.columns}
-        parts = {part for a in (*numbers, *X.factors, *Y.factors) if a != 0 for part in (abs(a.p), a.q)}
-        divisor = _coprime_part(both // both.gcd(delta), reduce(fmpz.lcm, parts))
+        XY = R⁻¹D⁻¹ − WR⁻¹, so Δ·XY is whole but for primes that divide some number of the input. Δ is Y's
+        denominator times what was cancelled there. So X's denominator divides each product of the integers,
+        once it is given its own share of those primes and of what was cancelled.
+        """
+        X, Y = self._solutions(None)
+        problem, c, scaling = self.problem, self.problem.c, self.scaling
+        numbers = [*problem.x, *c.delta, *c.forward.flat, *scaling.rows, *scaling.columns]
+        fractions = map(as_fraction, [*numbers, *X.factors, *Y.factors])
+        suspects = {reciprocal(part)[1] for fraction in fractions for part in fraction if part}
+        suspect = gmpy2.lcm(*suspects, Y.cancelled)
+
+        plain_share = _share(common_divisor([X.denominator]), suspect)
+        divisor = X.denominator // plain_share
+        complex_share = _share(reciprocal(divisor)[1], suspect)
+        above, below = reciprocal(Y.denominator)
         integers = IntegerGenerators(
-            X.integers.T, Y.integers, X.factors / (both // divisor), Y.factors, divisor
+            X.integers.T if complex_share == 1 else X.integers.T * boxed(complex_share),
+            Y.integers,
+            X.factors * quotient(1, plain_share * complex_share * below),
+            Y.factors * quotient(above, 1),
+            divisor,
         )
         return X.stored().T, Y.stored(), integers
 
-    def _integers(
-        self, right: Array, left: Array, generators: bool, may_be_singular: bool = False
-    ) -> tuple[fmpz, Solutions, Solutions]:
-        """Return Δ, with R⁻¹b for each row of `right` and R⁻ᵀb for each row of `left`."""
-        n, (r, s, _, bits) = self.problem.n, self.scaling
-        # R⁻¹b = s·R̃⁻¹(r·b) and R⁻ᵀb = r·R̃⁻ᵀ(s·b). An entry of Δ·R̃⁻¹b is a sum of n minors times entries of b.
-        factors, longest = [], 0.0
-        for rows, inner, outer in ((right, r, s), (left, s, r)):
-            scaled = (rows * inner).ravel()
-            unit = content(scaled) or fmpq(1)
-            factors.append(outer * unit)
-            longest = max(longest, log2(n * max(abs(scaled), default=0) / unit))
-        weights = 1 / np.array(factors)
-        wanted = math.ceil((bits + longest + 1) / PRIME_BITS)
+    def _solutions(self, given: tuple[Array, Array] | None) -> list[Solutions]:
+        """Solve with R for the first rows and with Rᵀ for the second, by default G and B, if not empty."""
+        problem, scaling, n = self.problem, self.scaling, self.problem.n
+        right, left = given or (problem.G, problem.B)
+        sides = _Side.of(right, scaling.rows, scaling.columns), _Side.of(left, scaling.columns, scaling.rows)
+        # An entry of Δ·R̃⁻¹b is a sum of n minors times entries of b. A sample is a sum of entries.
         count = 1 + right.size + left.size
+        bits = scaling.bits + max(side.bits for side in sides) + math.log2(n * count) + 1
         require_memory(
-            16 * wanted * count, f"the exact answer for n = {n:,}", "Use fewer nodes or another field"
+            _BYTES_PER_BIT * bits * count,
+            f"the exact answer for n = {n:,}",
+            "Use fewer nodes or another field",
         )
 
-        work = _Work(self.problem, self.scale, right, left, weights, generators)
-        moduli: list[int] = []
-        words, zeros, tried = [], 0, 0
-        while len(moduli) < wanted:
-            batch = remainders.primes(tried, tried := tried + wanted - len(moduli))
-            for p, (status, out) in zip(batch, work.modulo_each(batch), strict=True):
-                zeros += status == SINGULAR
-                if status == SOLVED or (status == SINGULAR and may_be_singular):
-                    moduli.append(p)
-                    words.append(out)
-            if zeros * PRIME_BITS > bits and not may_be_singular:
-                raise SingularMatrixError(
-                    "the matrix is singular: its determinant is exactly zero; check the nodes and generators"
-                )
-        found = integers_from(moduli, words)
-        delta, solutions = found[0], found[1:].reshape(-1, n) * (-1 if found[0] < 0 else 1)
-        sides = solutions[: len(right)], solutions[len(right) :]
-        return delta, Solutions(sides[0], factors[0], abs(delta)), Solutions(sides[1], factors[1], abs(delta))
-
-
-class _Work:
-    """One job's input as words, and each thread's working arrays."""
-
-    def __init__(
-        self, problem: Problem, scale: fmpq, right: Array, left: Array, weights: Array, generators: bool
-    ) -> None:
-        self.n, self.generators, self.count = problem.n, generators, 1 + right.size + left.size
-        # 1/x is here only so that a prime that divides a node counts as unlucky.
-        self.inputs = [
-            *problem.c,
-            problem.x,
-            problem.G,
-            problem.B,
-            np.array([scale]),
-            right,
-            left,
-            weights,
-            1 / problem.x,
+        weights = 1 / np.array([side.factors for side in sides])
+        elimination = Elimination(problem, self.scale, weights, given)
+        primes, words = elimination.residues(bits, scaling.bits, self.compiled)
+        delta, *entries = np.split(words, [1, 1 + right.size], axis=1)
+        combiner = Combiner(primes)
+        return [
+            self._cancelled(combiner, own, delta, side)
+            for side, own in zip(sides, entries, strict=True)
+            if side.size
         ]
-        self.table = _as_words([a for array in self.inputs for a in array.flat])
-        self.local = threading.local()
 
-    def modulo_each(self, primes: list[int]) -> Iterator[tuple[int, Array]]:
-        size = max(1, 400_000 // self.n**2)
-        pool = ThreadPoolExecutor(cores())
-        try:
-            yield from self._modulo(primes[:1])  # Any compiling happens here, where Ctrl-C can reach it.
-            done, parts = 1, (primes[i : i + size] for i in range(1, len(primes), size))
-            for results in pool.map(self._modulo, parts):
-                yield from results
-                report("Eliminating modulo primes", done := done + len(results), len(primes))
-        finally:
-            pool.shutdown(cancel_futures=True)
+    def _cancelled(self, combiner: Combiner, words: Array, delta_words: Array, side: _Side) -> Solutions:
+        """Rebuild the integers Δ·R̃⁻¹b over a factor g that they share with Δ, often a third of their length.
 
-    def _modulo(self, primes: list[int]) -> list[tuple[int, Array]]:
-        if not hasattr(self.local, "job"):
-            self.local.job = self._job()
-        outs = np.zeros((len(primes), self.count), np.int64)
-        arguments = self.table, self.local.job, self.generators
-        return [(modulo(p, solve_modulo, *arguments, out), out) for p, out in zip(primes, outs, strict=True)]
+        Samples suggest g, and how many primes the quotients y then need. Modulo their product, R̃y = (Δ/g)·b.
+        If each side is below half of it, the equation is exact, which proves y. An entry that is too long for
+        that argument is rebuilt from all of the primes, and then g is corrected.
+        """
+        primes = np.array(combiner.primes)
+        # Every entry is in one of the sums. One that wraps around makes a poor guess, and does no other harm.
+        sums = [words[:, k::_SUMS].sum(axis=1, keepdims=True) % primes for k in range(_SUMS)]
+        singles = words[:, [0, side.size // 2, -1]]
+        delta, *samples = _rebuilt(combiner, np.concatenate([delta_words, singles, *sums], axis=1))
+        common = common_divisor([delta, *samples])
 
-    def _job(self) -> Job:
-        n, words = self.n, np.zeros(len(self.table.which), np.uint64)
-        parts = np.split(words, np.cumsum([array.size for array in self.inputs[:-1]]))
-        *c, x, G, B, scale, right, left, weights, _ = (
-            part.reshape(a.shape) for part, a in zip(parts, self.inputs, strict=True)
-        )
-        lower, upper = np.zeros((2, n * (n + 1) // 2), np.uint64)
-        F = Factors(lower, upper, np.zeros(n, np.uint64), np.arange(n))
-        return Job(
-            words, NormalForm(*c), x, G, B, F, scale, *((G, B) if self.generators else (right, left)), weights
-        )
+        growth = self.scaling.entry_bits + math.log2(self.problem.n)  # from y to R̃y
+        left_bits = max((a // common).bit_length() for a in samples) + _SPARE_BITS + growth
+        right_bits = (delta // common).bit_length() + side.bits
+        enough = np.searchsorted(np.cumsum(np.log2(primes)), max(left_bits, right_bits) + 2) + 1
+        room = bits_of(primes[:enough]) - 1
 
-
-def _as_words(values: list[fmpq]) -> Rationals:
-    positions: dict[tuple[int, int], int] = {}
-    index = [positions.setdefault((int(a.p), int(a.q)), len(positions)) for a in values]
-    integers = [abs(part) for fraction in positions for part in fraction]
-    lengths = [(a.bit_length() + 63) // 64 for a in integers]
-    limbs = np.frombuffer(
-        b"".join(a.to_bytes(8 * size) for a, size in zip(integers, lengths, strict=True)), ">i8"
-    )
-    negative = np.array([top < 0 for top, _ in positions])
-    return Rationals(limbs.astype(np.int64), np.cumsum(lengths), negative, np.array(index))
+        if enough < len(primes) and right_bits < room:
+            integers = _rebuilt(combiner, words[:, :, :enough], common)
+            unproved = np.array([y.bit_length() + growth >= room for y in integers])
+        else:
+            integers, unproved = filled(side.size, mpz(0)), np.ones(side.size, bool)
+        if unproved.any():
+            whole = _rebuilt(combiner, words if unproved.all() else words[:, unproved])
+            shared = common_divisor(whole, common)
+            integers = integers * boxed(common // shared)
+            integers[unproved], common = whole // boxed(shared), shared
+        return Solutions(integers.reshape(-1, self.problem.n), side.factors, delta // common, common)
 
 
-def _cancelled(solutions: Solutions) -> Solutions:
-    """Divide out what the denominator shares with every integer. It is often a good part of their length."""
-    integers, factors, denominator = solutions
-    common = denominator
-    for a in integers.flat:
-        if common == 1:
-            return solutions
-        common = common.gcd(a)
-    return Solutions(integers // common, factors, denominator // common)
+def _rebuilt(combiner: Combiner, words: Array, divisor: mpz | int = 1) -> Array:
+    """Like `Combiner.integers`, for integers of one part or of two."""
+    parts = combiner.integers(words.reshape(-1, words.shape[-1]), divisor).reshape(len(words), -1)
+    integers: Array = parts[0] if len(parts) == 1 else np.frompyfunc(gaussian_integer, 2, 1)(*parts)
+    return integers
 
 
-def _coprime_part(value: fmpz, other: fmpz) -> fmpz:
-    """Return the greatest divisor of `value` that has no prime in common with `other`."""
-    while (other := value.gcd(other)) != 1:
-        value, other = value // other, other * other
-    return value
+def _share(value: mpz, other: mpz) -> mpz:
+    """Return the greatest divisor of `value` whose primes all divide `other`."""
+    rest = value
+    while (other := gmpy2.gcd(rest, other)) != 1:
+        rest, other = rest // other, other * other
+    return value // rest

@@ -15,8 +15,9 @@ from exactqsv.io.reading.text import decode, read_bytes
 from exactqsv.io.stored.entries import from_json, to_json
 from exactqsv.io.stored.settings import require_version
 from exactqsv.io.writing.notations import SymbolNames
+from exactqsv.results import lowest_terms
 from exactqsv.results.portable import freeze, unpack
-from exactqsv.results.result import Result, rows_of
+from exactqsv.results.result import Result, rows_of, storage_of
 
 FORMAT, VERSION = "exactqsv result", 1
 NUMBERS = ("det", "cond", "number")  # These results are one number, which is held as a vector of one entry.
@@ -44,15 +45,24 @@ def json_text(results: Mapping[str, Result], digits: int | None = None) -> Itera
     for count, (name, result) in enumerate(results.items()):
         yield ",\n" if count else "\n"
         yield f' "{name}": {{"shape": {list(result.shape)}, "entries": ['
-        for i, row in enumerate(rows_of(result)):
-            if row.dtype == object:
-                items = [to_json(K, symbols.checked(K.export(a))) for a in row]
-            else:
-                items = _machine_items(row)
+        for i, items in enumerate(_items(result, symbols)):
             yield ",\n" if i else "\n"
             yield f"  {json.dumps(items if len(result.shape) == 2 else items[0])}"
         yield "\n ]}"
     yield "\n}}\n"
+
+
+def _items(result: Result, symbols: SymbolNames) -> Iterator[list[Any]]:
+    """Yield what stands for the entries, row by row."""
+    if lowest_terms.applies(storage := storage_of(result)):
+        yield from (list(map(str, row)) for row in lowest_terms.text_rows(storage))
+        return
+    K = result.field
+    for row in rows_of(result):
+        if row.dtype == object:
+            yield [to_json(K, symbols.checked(K.export(a))) for a in row]
+        else:
+            yield _machine_items(row)
 
 
 def stored_results(text: str, where: str, own: Field | None = None) -> dict[str, Result]:

@@ -8,7 +8,8 @@ from flint import acb, arb, fmpq
 
 from exactqsv.errors import InputError, brief
 from exactqsv.io.writing.decimals import Decimal, certain, shortest
-from exactqsv.results.result import Result, elements_of, rows_of
+from exactqsv.results import lowest_terms
+from exactqsv.results.result import Result, elements_of, rows_of, storage_of
 from exactqsv.scalars.gaussian import Gaussian, latex_complex, parts
 from exactqsv.scalars.rounding import approximate
 from exactqsv.scalars.scalar import Scalar, arb_precision, is_rational, to_sympy
@@ -41,12 +42,16 @@ class Plain:
 
     least_bits = 1  # A float of fewer bits is written as the equal float of this many.
     radii = True  # whether a ball shows its radius, or only its certain digits
+    copies_digits = True  # whether a fraction is written from its digits alone
 
     def __init__(self, results: Collection[Result], digits: int | None = None) -> None:
         self.results, self.K, self.digits = results, next(iter(results)).field, digits
         self.symbols = SymbolNames()
 
     def rows(self, result: Result) -> Iterator[list[str]]:
+        if self.copies_digits and lowest_terms.applies(storage := storage_of(result)):
+            yield from (list(map(self.rational, row)) for row in lowest_terms.text_rows(storage))
+            return
         doubles = self.K.dtype == float  # These need no detour through exact values.
         for row in rows_of(result):
             if doubles:
@@ -105,7 +110,7 @@ class Csv(Plain):
 
 
 class Latex(Plain):
-    radii = False
+    radii = copies_digits = False
 
     def rational(self, value: fmpq) -> str:
         return latex_complex(value)
@@ -207,6 +212,8 @@ class Mathematica(_Language):
 
 class MatrixMarket(_Language):
     """Decimals alone. An exact entry is rounded to the 53 bits that the format's readers keep."""
+
+    copies_digits = False
 
     def entry(self, value: Scalar) -> str:
         if self.K.precision is None and not self.K.characteristic:

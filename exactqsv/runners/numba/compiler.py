@@ -1,69 +1,81 @@
 """Compiles the kernels with Numba, from their own source, and runs them without the interpreter's lock."""
 
-import hashlib
 import inspect
+import pickle
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import llvmlite
 import numba
+from numba.core import caching, serialize
+from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from exactqsv.bases import normal_form
 from exactqsv.kernels import assembly, bjorck_pereyra, dense, elimination, factors, sweeps, traub
 from exactqsv.progress import report
+from exactqsv.runners import cache as disk
 from exactqsv.runners.numba.field import borrowed, field_from
 from exactqsv.runners.numba.jit import OPTIONS, jitable
 from exactqsv.threads import fork_only_outside
 
 _MODULES = (normal_form, assembly, bjorck_pereyra, dense, elimination, factors, sweeps, traub)
-
-_BRIDGE = sorted(Path(__file__).parent.glob("*.py"))
+_COMPILING = "Compiling, for the first time only"
 
 fork_only_outside(global_compiler_lock)
 
 
+class _CheckedCache(caching.NullCache):  # type: ignore[misc]
+    """Numba asks this for code before it compiles, and hands it the code afterwards."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        code = disk.load(self.name, self._variant(signature, context))
+        if code is None:
+            report(_COMPILING, 0, 1)
+            return None
+        rtsys.initialize(context)  # Finished code needs only this, and not Numba's whole library.
+        return CompileResult._rebuild(context, *pickle.loads(code))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        disk.save(
+            self.name, self._variant(signature, result.target_context), serialize.dumps(result._reduce())
+        )
+        report(_COMPILING, 1, 1)
+
+    def _variant(self, signature: Any, context: Any) -> str:
+        processor = context.codegen().magic_tuple()
+        return repr((signature, processor, numba.__version__, llvmlite.__version__))
+
+
 @cache
-def _register(module: ModuleType) -> bytes:
-    """Let compiled code call a module's functions, and return its source. Python keeps the plain ones."""
+def _register(module: ModuleType) -> None:
+    """Let compiled code call a module's functions. Python keeps the plain ones."""
     for _, function in inspect.getmembers(module, inspect.isfunction):
         if function.__module__ == module.__name__:
             jitable(function)
-    return Path(inspect.getfile(module)).read_bytes()
 
 
 @cache
-def _fingerprint(home: ModuleType) -> str:
-    """Numba would only notice a change to this file, so the cache is keyed on all that gets compiled."""
-    sources = [*(path.read_bytes() for path in _BRIDGE), *map(_register, (*_MODULES, home))]
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+def compiled(kernel: Callable[..., Any], arithmetic: str) -> Any:
+    """Return the function of (seed, arguments) that calls the kernel, with the K of that seed."""
+    if numba.config.DISABLE_JIT:
+        raise RuntimeError("NUMBA_DISABLE_JIT is set")
 
-
-@cache
-def _compiled(kernel: Callable[..., Any], dtype: Any) -> Any:
     def entry(seed: Any, arguments: Any) -> Any:
         K = field_from(seed)
         return kernel(K, *borrowed(K, arguments))
 
-    # The name is that of the cache's files. Processes that shared one could mix up its entries.
-    fingerprint = _fingerprint(import_module(kernel.__module__))
-    entry.__name__ = entry.__qualname__ = f"{kernel.__name__}_{dtype}_{fingerprint}"
-    try:
-        return numba.njit(entry, nogil=True, cache=True, **OPTIONS)
-    except RuntimeError:  # Neither the installation nor the user's cache folder can be written.
-        return numba.njit(entry, nogil=True, **OPTIONS)
-
-
-def call(kernel: Callable[..., Any], dtype: Any, seed: Any, arguments: tuple[Any, ...]) -> Any:
-    function = _compiled(kernel, dtype)
-    if function.overloads:
-        return function(seed, arguments)
-    report("Compiling, for the first time only", 0, 1)
-    with suppress(OSError):  # The code is then compiled, but could not be saved.
-        function.compile((numba.typeof(seed), numba.typeof(arguments)))
-    report("Compiling, for the first time only", 1, 1)
-    return function(seed, arguments)
+    with global_compiler_lock:
+        for module in (*_MODULES, import_module(kernel.__module__)):
+            _register(module)
+    entry.__name__ = entry.__qualname__ = disk.name_of(kernel, arithmetic)
+    function = numba.njit(entry, nogil=True, **OPTIONS)
+    function._cache = _CheckedCache(entry.__name__)
+    return function

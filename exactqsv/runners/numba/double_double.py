@@ -134,8 +134,7 @@ def _get(array: Any, index: Any) -> Any:
 
     if not (isinstance(array, DoubleDoubles) and array.is_array):
         return None
-    indices = index if isinstance(index, types.BaseTuple) else [index]
-    return one if sum(isinstance(i, types.Integer) for i in indices) == array.words.ndim else part
+    return one if array.picks_one(index) else part
 
 
 @overload(operator.setitem)

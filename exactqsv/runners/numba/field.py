@@ -1,11 +1,11 @@
-"""The K of a compiled kernel: the Field contract for machine floats, double-doubles and residues.
+"""The K of a compiled kernel: the Field contract for machine floats, double-doubles, residues and lanes.
 
 Nothing here or in the kernels lets the compiler reorder or fuse operations.
 """
 
+from itertools import accumulate
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types, uint64
 from numba.core import cgutils
@@ -18,11 +18,12 @@ from exactqsv.runners.numba.double_double import (
     double_doubles,
     vector_products,
 )
-from exactqsv.runners.numba.jit import construct, intrinsic, lay_out, overload, overload_method
+from exactqsv.runners.numba.jit import construct, intrinsic, jitable, lay_out, overload, overload_method
+from exactqsv.runners.numba.lanes import LANES, LANES_RECORD, Lanes, lanes, moduli_from, residue_of
 from exactqsv.runners.numba.montgomery import RESIDUE, Residues, modulus_for, product, residues
-from exactqsv.runners.runner import DOUBLE_DOUBLE
+from exactqsv.runners.runner import CACHE_LINE
 
-_LANES = 16
+_PARTIAL_SUMS = 16
 
 
 class CompiledField(types.Type):  # type: ignore[misc]
@@ -40,7 +41,10 @@ def _field(typing: Any, zero: Any, one: Any, strict: Any) -> Any:
 
 
 def field_from(seed: Any) -> Any:
-    """In compiled code, return K for a prime, a float type's (zero, one, strict), or None: double-doubles."""
+    """In compiled code, return K for a prime, an array of primes, or a float type's (zero, one, strict).
+
+    None stands for double-doubles.
+    """
 
 
 @overload(field_from)
@@ -51,18 +55,24 @@ def _field_from(seed: Any) -> Any:
             residues(uint64(0), modulus), residues(product(uint64(1), modulus[2], modulus), modulus), True
         )
 
+    def in_lanes(seed: Any) -> Any:
+        moduli = moduli_from(seed)
+        return _field(residue_of(0, moduli), residue_of(1, moduli), True)
+
     def floating(seed: Any) -> Any:
         return _field(seed[0], seed[1], seed[2])
 
     def doubled(seed: Any) -> Any:
         return _field(double_doubles((0.0, 0.0)), double_doubles((1.0, 0.0)), False)
 
+    if isinstance(seed, types.Array):
+        return in_lanes
     return {uint64: modular, types.none: doubled}.get(seed, floating)
 
 
 @intrinsic
 def borrowed(typing: Any, K: Any, arguments: Any) -> Any:
-    """Return a kernel's arguments, with arrays of unsigned words as residues, and of records as pairs.
+    """Return a kernel's arguments, with arrays of unsigned words as residues, and of records as ours.
 
     Python holds the arrays throughout the call, so they also drop their reference counts, which would
     otherwise be updated for every slice.
@@ -73,7 +83,9 @@ def borrowed(typing: Any, K: Any, arguments: Any) -> Any:
             return types.BaseTuple.from_types(
                 [retyped(part) for part in typ], getattr(typ, "instance_class", None)
             )
-        wrapper = {uint64: Residues, RECORD: DoubleDoubles}.get(getattr(typ, "dtype", None))
+        wrapper = {uint64: Residues, RECORD: DoubleDoubles, LANES_RECORD: Lanes}.get(
+            getattr(typ, "dtype", None)
+        )
         return wrapper(typ) if wrapper else typ
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -89,9 +101,9 @@ def borrowed(typing: Any, K: Any, arguments: Any) -> Any:
                 return array._getvalue()
             made = cgutils.create_struct_proxy(retyped(typ))(context, builder)
             made.words = array._getvalue()
-            if typ.dtype == uint64:
+            if typ.dtype != RECORD:
                 zero = cgutils.create_struct_proxy(K)(context, builder, values[0]).zero
-                made.modulus = cgutils.create_struct_proxy(RESIDUE)(context, builder, zero).modulus
+                made.modulus = cgutils.create_struct_proxy(K.element)(context, builder, zero).modulus
             return made._getvalue()
 
         return converted(arguments, values[1])
@@ -99,39 +111,52 @@ def borrowed(typing: Any, K: Any, arguments: Any) -> Any:
     return retyped(arguments)(K, arguments), generate
 
 
+@intrinsic
+def _zero_words(typing: Any, K: Any, shape: Any) -> Any:
+    """Return the array that holds some zeros. `np.zeros` would take four more functions to compile."""
+    dtype = {RESIDUE: uint64, LANES: LANES_RECORD, DOUBLE_DOUBLE_TYPE: RECORD}.get(K.element, K.element)
+    several = isinstance(shape, types.BaseTuple)
+    typ = types.Array(dtype, len(shape) if several else 1, "C")
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sizes = cgutils.unpack_tuple(builder, arguments[1]) if several else [arguments[1]]
+        itemsize = cgutils.intp_t(context.get_abi_sizeof(context.get_data_type(dtype)))
+        *strides, total = accumulate(reversed(sizes), builder.mul, initial=itemsize)
+        meminfo = context.nrt.meminfo_alloc_aligned(builder, total, CACHE_LINE)
+        data, array = context.nrt.meminfo_data(builder, meminfo), context.make_array(typ)(context, builder)
+        cgutils.memset(builder, data, total, 0)
+        data = builder.bitcast(data, array.data.type)
+        context.populate_array(
+            array, data=data, shape=sizes, strides=strides[::-1], itemsize=itemsize, meminfo=meminfo
+        )
+        return array._getvalue()
+
+    return typ(K, types.UniTuple(types.intp, len(shape)) if several else types.intp), generate
+
+
 @overload_method(CompiledField, "zeros")
-def _zeros(K: Any, n: Any) -> Any:
-    dtype = uint64 if K.element == RESIDUE else K.element
+def _zeros(K: Any, shape: Any) -> Any:
+    def floating(K: Any, shape: Any) -> Any:
+        return _zero_words(K, shape)
 
-    def modular(K: Any, n: Any) -> Any:
-        return residues(np.zeros(n, dtype), K.zero.modulus)
+    def doubled(K: Any, shape: Any) -> Any:
+        return double_doubles(_zero_words(K, shape))
 
-    def floating(K: Any, n: Any) -> Any:
-        return np.zeros(n, dtype)
+    def modular(K: Any, shape: Any) -> Any:
+        return residues(_zero_words(K, shape), K.zero.modulus)
 
-    def doubled(K: Any, n: Any) -> Any:
-        return double_doubles(np.zeros(n, DOUBLE_DOUBLE))
+    def in_lanes(K: Any, shape: Any) -> Any:
+        return lanes(_zero_words(K, shape), K.zero.modulus)
 
-    return {RESIDUE: modular, DOUBLE_DOUBLE_TYPE: doubled}.get(K.element, floating)
+    return {RESIDUE: modular, LANES: in_lanes, DOUBLE_DOUBLE_TYPE: doubled}.get(K.element, floating)
 
 
 @overload_method(CompiledField, "residue")
-def _residue(K: Any, word: Any) -> Any:
-    def residue(K: Any, word: Any) -> Any:
-        """Return the residue of any 64 bits, read as an unsigned integer."""
-        modulus = K.zero.modulus
-        return residues(product(uint64(word), modulus[2], modulus), modulus)
+def _residue(K: Any, integer: Any) -> Any:
+    def residue(K: Any, integer: Any) -> Any:
+        return residue_of(integer, K.zero.modulus)
 
-    return residue
-
-
-@overload_method(CompiledField, "word")
-def _word(K: Any, a: Any) -> Any:
-    def word(K: Any, a: Any) -> Any:
-        """Return the integer from 0 to p − 1 for a residue."""
-        return product(uint64(1), a.words, a.modulus)
-
-    return word
+    return residue if K.element == LANES else None
 
 
 @overload_method(CompiledField, "is_zero")
@@ -160,26 +185,28 @@ def _pivot(K: Any, column: Any) -> Any:
                 best, most = i, size
         return best
 
-    return first if K.element == RESIDUE else largest
+    return first if K.element in (RESIDUE, LANES) else largest
 
 
-def _head(out: Any, u: Any, v: Any, add: bool) -> Any:
-    """In compiled code, do a first part of out ← u·v or out ← out + u·v, and return its length."""
+@jitable
+def _vector_head(out: Any, u: Any, v: Any, add: bool) -> Any:
+    return vector_products(out.words, u.words, v.words, add, -1)
 
 
-@overload(_head)
-def _head_of(out: Any, u: Any, v: Any, add: Any) -> Any:
-    def doubled(out: Any, u: Any, v: Any, add: Any) -> Any:
-        return vector_products(out.words, u.words, v.words, add, -1)
+@intrinsic
+def _no_head(typing: Any, out: Any, u: Any, v: Any, add: Any) -> Any:
+    return types.intp(out, u, v, add), lambda *_: cgutils.intp_t(0)
 
-    def nothing(out: Any, u: Any, v: Any, add: Any) -> Any:
-        return 0
 
-    return doubled if isinstance(out, DoubleDoubles) else nothing
+def _head_for(K: Any) -> Any:
+    """Return the function that does a first part of out ← u·v or out ← out + u·v, and returns its length."""
+    return _vector_head if K.element == DOUBLE_DOUBLE_TYPE else _no_head
 
 
 @overload_method(CompiledField, "scale")
 def _scale(K: Any, out: Any, a: Any, v: Any) -> Any:
+    head = _head_for(K)
+
     def scale(K: Any, out: Any, a: Any, v: Any) -> None:
         if a == K.one:
             for i in range(len(out)):
@@ -188,29 +215,42 @@ def _scale(K: Any, out: Any, a: Any, v: Any) -> Any:
             for i in range(len(out)):
                 out[i] = K.zero
         else:
-            for i in range(_head(out, a, v, False), len(out)):
+            for i in range(head(out, a, v, False), len(out)):
                 out[i] = a * v[i]
 
-    return scale
+    def in_lanes(K: Any, out: Any, a: Any, v: Any) -> None:
+        for i in range(len(out)):
+            out[i] = a * v[i]
+
+    # The elimination seldom multiplies by 0 or 1, so there the special cases would only lengthen compiling.
+    return in_lanes if K.element == LANES else scale
 
 
 @overload_method(CompiledField, "axpy")
 def _axpy(K: Any, out: Any, a: Any, v: Any) -> Any:
+    head = _head_for(K)
+
     def axpy(K: Any, out: Any, a: Any, v: Any) -> None:
         if a == K.one:
-            for i in range(_head(out, a, v, True), len(out)):
+            for i in range(head(out, a, v, True), len(out)):
                 out[i] = out[i] + v[i]
         elif not K.is_zero(a):
-            for i in range(_head(out, a, v, True), len(out)):
+            for i in range(head(out, a, v, True), len(out)):
                 out[i] = out[i] + a * v[i]
 
-    return axpy
+    def in_lanes(K: Any, out: Any, a: Any, v: Any) -> None:
+        for i in range(len(out)):
+            out[i] = out[i] + a * v[i]
+
+    return in_lanes if K.element == LANES else axpy
 
 
 @overload_method(CompiledField, "multiply")
 def _multiply(K: Any, out: Any, u: Any, v: Any) -> Any:
+    head = _head_for(K)
+
     def multiply(K: Any, out: Any, u: Any, v: Any) -> None:
-        for i in range(_head(out, u, v, False), len(out)):
+        for i in range(head(out, u, v, False), len(out)):
             out[i] = u[i] * v[i]
 
     return multiply
@@ -218,17 +258,17 @@ def _multiply(K: Any, out: Any, u: Any, v: Any) -> Any:
 
 @intrinsic
 def _interleaved(typing: Any, u: Any, v: Any, rounds: Any) -> Any:
-    """Return the dot product of the first rounds·_LANES real floats, with one partial sum to each lane."""
+    """Return the dot product of the first rounds·_PARTIAL_SUMS real floats, in that many sums."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.VectorType(context.get_value_type(u.dtype), _LANES)
+        vector = ir.VectorType(context.get_value_type(u.dtype), _PARTIAL_SUMS)
         starts = (context.make_array(u)(context, builder, array).data for array in arguments[:2])
         pointers = [builder.bitcast(start, vector.as_pointer()) for start in starts]
         sums = cgutils.alloca_once_value(builder, ir.Constant(vector, None))
         with cgutils.for_range(builder, arguments[2]) as loop:
             a, b = (builder.load(builder.gep(pointer, [loop.index]), align=4) for pointer in pointers)
             builder.store(builder.fadd(builder.load(sums), builder.fmul(a, b)), sums)
-        lanes = [builder.extract_element(builder.load(sums), ir.IntType(32)(i)) for i in range(_LANES)]
+        lanes = [builder.extract_element(builder.load(sums), ir.IntType(32)(i)) for i in range(_PARTIAL_SUMS)]
         while len(lanes) > 1:
             lanes = list(map(builder.fadd, lanes[: len(lanes) // 2], lanes[len(lanes) // 2 :]))
         return lanes[0]
@@ -245,8 +285,8 @@ def _dot(K: Any, u: Any, v: Any) -> Any:
         return total
 
     def in_lanes(K: Any, u: Any, v: Any) -> Any:
-        rounds = 0 if K.strict else len(u) // _LANES
-        total, u, v = _interleaved(u, v, rounds), u[rounds * _LANES :], v[rounds * _LANES :]
+        rounds = 0 if K.strict else len(u) // _PARTIAL_SUMS
+        total, u, v = _interleaved(u, v, rounds), u[rounds * _PARTIAL_SUMS :], v[rounds * _PARTIAL_SUMS :]
         for i in range(len(u)):
             total = total + u[i] * v[i]
         return total

@@ -1,0 +1,89 @@
+"""Small rational jobs go to FLINT, whose loops in C cost less than our steps in Python."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain, repeat
+
+import numpy as np
+from flint import fmpq_mat, fmpq_poly
+
+from exactqsv.engines.contract import Engine, Job, Solver
+from exactqsv.engines.ordering import is_monomial
+from exactqsv.engines.rational import costs
+from exactqsv.engines.rational.lagrange import basis_polynomials, expanded
+from exactqsv.engines.rational.residues import singular
+from exactqsv.fields.contract import Array
+from exactqsv.fields.rational import is_real
+from exactqsv.problem import Problem
+from exactqsv.scalars.gaussian import gaussian, parts
+from exactqsv.scalars.integers import product
+
+
+class Flint(Engine):
+    name = "FLINT"
+    operations = ("inverse", "solve", "det", "compressed_inverse")
+    reason = "for a job this small FLINT's own routines are the fastest"
+
+    def refusal(self, job: Job) -> str | None:
+        if job.problem.K.machine_form == "rationals" and costs.has_real_data(job.problem):
+            return None
+        return "it is for real rational data"
+
+    def pays(self, job: Job) -> bool:
+        return costs.is_small_plain(job.problem) if job.problem.plain else costs.fastest(job) == "fractions"
+
+    def inverse(self, job: Job) -> Array:
+        problem = job.problem
+        if problem.plain and not problem.confluent:
+            return _lagrange(problem)
+        with _singular_reported():
+            return _entries(_transposed(job).inv()).T
+
+    def solver(self, job: Job) -> Solver:
+        transposed_matrix = _transposed(job)
+
+        def solve(rows: Array, transposed: bool) -> Array:
+            if not is_real(rows):
+                real, imaginary = np.frompyfunc(parts, 1, 2)(rows)
+                joined: Array = np.frompyfunc(gaussian, 2, 1)(
+                    solve(real, transposed), solve(imaginary, transposed)
+                )
+                return joined
+            A = transposed_matrix if transposed else transposed_matrix.transpose()
+            with _singular_reported():
+                return _entries(A.solve(fmpq_mat(rows.T.tolist()))).T
+
+        return solve
+
+    def det(self, job: Job) -> Array:
+        return np.array([_transposed(job).det()])
+
+
+@contextmanager
+def _singular_reported() -> Iterator[None]:
+    try:
+        yield
+    except ZeroDivisionError:
+        raise singular() from None
+
+
+def _transposed(job: Job) -> fmpq_mat:
+    costs.count_loss(job)
+    return fmpq_mat(job.problem.transposed().work().tolist())
+
+
+def _entries(matrix: fmpq_mat) -> Array:
+    return np.fromiter(matrix.entries(), object).reshape(matrix.nrows(), matrix.ncols())
+
+
+def _lagrange(problem: Problem) -> Array:
+    """Return V⁻¹, whose columns are the Lagrange polynomials."""
+    factors = [fmpq_poly([-x, 1]) for x in problem.x]
+    P = product(factors)
+    quotients = (P // factor for factor in factors)
+    polynomials = [quotient / quotient(x) for quotient, x in zip(quotients, problem.x, strict=True)]
+    if is_monomial(problem) and problem.basis.q0 == 1:
+        columns = map(fmpq_poly.coeffs, polynomials)
+    else:
+        columns = map(expanded, polynomials, repeat(basis_polynomials(problem.basis, problem.n - 1)))
+    return np.fromiter(chain.from_iterable(columns), object).reshape(problem.n, problem.n).T
