@@ -1,6 +1,7 @@
 """What one run takes as given: values, equations on blocks, and all that it takes as nonzero."""
 
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 from exactqsv.errors import brief
@@ -10,6 +11,7 @@ from exactqsv.proofs.prover.record import Value
 from exactqsv.proofs.prover.values import polynomials
 from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number, Symbol
 from exactqsv.proofs.prover.values.blocks import Block, Equation, Letters
+from exactqsv.proofs.prover.values.indices import Index
 from exactqsv.proofs.prover.values.polynomials import Factor
 from exactqsv.proofs.prover.values.rewriting import Rewriter
 from exactqsv.proofs.prover.values.terms import Affine, Variable
@@ -37,9 +39,10 @@ class Hypotheses:
         self.nonzero: list[Nonzero] = []
         self.needed: set[Factor] = set()  # hypotheses and divisors that an argument itself divides by
         self.given: list[Symbol] = []  # those with a value that the run has used
+        self._recurring: list[Symbol] = []  # entries that are given a value at every step of an induction
         self._factors: dict[int, tuple[Number, set[Factor]]] = {}
 
-    def assume(self, left: Value, right: Value) -> None:
+    def assume(self, left: Value, right: Value, at_every_step: bool) -> None:
         K, letters = self.K, self.letters
         if isinstance(left, Block) or isinstance(right, Block):
             new = Equation(letters.block(left), letters.block(right))
@@ -48,6 +51,7 @@ class Hypotheses:
                 letters.hypotheses.append(new)
         elif isinstance(left, Symbol) and not left.used and left.given is None and left is not right:
             left.fix(right)
+            self._recurring += [left] if at_every_step and left.name.varies else []
         elif not K.vanishes(left - right):
             raise Inadmissible(
                 "a hypothesis contradicts what came before it, or comes too late: `assume` gives a value "
@@ -107,6 +111,7 @@ class Hypotheses:
         self.check_blocks()
         if not self.variables:
             return
+        self._check_recurring()
         chosen = self.factors(h.value for h in self.nonzero if h.restricts)
         assumed = self.factors(h.value for h in self.nonzero)
         for block in self.letters.inverted.values():
@@ -120,6 +125,17 @@ class Hypotheses:
                     f"{use.format(brief(factor))} is zero at {where}; "
                     "change the range, or exclude those values of a p.index with p.nonzero"
                 )
+
+    def _check_recurring(self) -> None:
+        """An entry that each step gives a value must not run into one that was given another."""
+        for entry, other in product(self._recurring, self.given):
+            a, b = entry.name, other.name
+            if (a.stem, a.position, 1, 1) == (b.stem, b.position, len(a.indices), len(b.indices)):
+                gap = Index(self.K, a.indices[0] - b.indices[0]).number()
+                if not self.K.vanishes(entry - other) and (where := self._zero_of(gap.expression())):
+                    raise Inadmissible(
+                        f"{a} and {b} are given different values, but are one entry at {where}"
+                    )
 
     def _zero_of(self, factor: Factor) -> str | None:
         where = Ranges(self.K, self.variables, self.limits).zero_of(factor)

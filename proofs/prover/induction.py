@@ -202,8 +202,12 @@ class Induction:
         """Return what the invariant or the law asks for, entry by entry."""
         equations = self._call(lambda *arguments: _equations(function(*arguments)), k, *states)
         label = "law" if len(states) == 2 else "equation"
+        two_readings = len(equations) == 1 and all(
+            type(side) is tuple and len(side) == 2 for side in equations[0]
+        )
+        hint = " (a tuple is left and right; two equations go in a list)" if two_readings else ""
         entries = [
-            (", ".join(filter(None, (f"{label} {number}", at))), sides)
+            (", ".join(filter(None, (f"{label} {number}{hint}", at))), sides)
             for number, (left, right) in enumerate(equations, 1)
             for at, sides in self.ledger.paired(left, right)
         ]

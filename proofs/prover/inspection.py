@@ -24,6 +24,7 @@ from types import (
     FunctionType,
     GeneratorType,
     MethodType,
+    MethodWrapperType,
     ModuleType,
     SimpleNamespace,
 )
@@ -71,6 +72,7 @@ def watching(K: Arithmetic, home: str) -> Iterator[None]:
     """Fail the run if the user's code takes a real part, or meets an unsupported operation and goes on.
 
     An array of objects answers `.real` with itself and `.imag` with zeros, without asking its entries.
+    Also note whether the code could catch a division by zero.
     """
     own: dict[CodeType, bool] = {}
 
@@ -89,6 +91,7 @@ def watching(K: Arithmetic, home: str) -> Iterator[None]:
             for step in dis.get_instructions(code) if own[code] else ():
                 if _reads_attribute(step, "real", "imag"):
                     fail(code, _line(step), NO_PARTS)
+                K.may_catch |= step.opname == "PUSH_EXC_INFO"
         if own[code]:
             frame.f_trace_lines = False
             return on_exception
@@ -157,10 +160,12 @@ class Snapshot:
             return list(item)
         if isinstance(item, FunctionType):
             return self._reach(item)
-        if isinstance(item, MethodType | BuiltinMethodType):
+        if isinstance(item, MethodType | BuiltinMethodType | MethodWrapperType):
             return [item.__self__, getattr(item, "__func__", None)]
         if isinstance(item, partial):
             return [item.func, item.args, item.keywords]
+        if callable(item) and hasattr(item, "cache_info"):  # What is cached may grow, if it stays the same.
+            return [item.__wrapped__]
         if isinstance(item, Random):
             return [hash(item.getstate())]
         if isinstance(item, np.random.Generator):
@@ -195,7 +200,10 @@ class Snapshot:
             value for name, value in variables.items() if name in read or not isinstance(value, list | set)
         ]
         modules = [value for value in reached if isinstance(value, ModuleType)]
-        reached += [vars(module).get(name) for module in modules for name in names]
+        members = (vars(module).get(name) for module in modules for name in names)
+        reached += [a for a in members if a is not None and not isinstance(a, ModuleType)]  # Some load late.
+        if "random" in names:
+            reached.append(np.random.get_state())
         return [*reached, function.__defaults__, function.__kwdefaults__, vars(function)]
 
 

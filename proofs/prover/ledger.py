@@ -97,10 +97,14 @@ class Ledger:
         for part in self.parts:
             entries += part.entries if isinstance(part, Identity) else part.kept + part.law
         sides = [side for left, right in entries if left is not right for side in (left, right)]
-        for term in nodes(side.term for side in sides):
+        return self.K.index_compared or self.varies(*sides)
+
+    def varies(self, *values: Value) -> bool:
+        """Return whether any of these was computed from an index, a state or a block."""
+        for term in nodes(value.term for value in values):
             if term.op in ("index", "letter") or (term.op == "symbol" and term.args[0].varies):
                 return True
-        return self.K.index_compared or self.involves_state(*sides)
+        return self.involves_state(*values)
 
     # Comparisons
 

@@ -120,7 +120,7 @@ class Proof:
                     raise ClaimError(
                         "a hypothesis cannot speak of an induction's state; put that in the invariant"
                     )
-                self._hypotheses.assume(left, right)
+                self._hypotheses.assume(left, right, self._ledger.in_step)
 
     def nonzero(self, value: Any) -> None:
         """Assume that a number, or every entry of an array, is not zero."""

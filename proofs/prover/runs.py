@@ -184,7 +184,11 @@ def _generic(task: Task) -> Run:
         ledger.hypotheses.variables or ledger.letters.names or (ledger.K.symbols and not sampling)
     ):
         return run
-    return task.on_symbols(run)
+    run = task.on_symbols(run)
+    if ledger.K.may_catch and not run.stop:  # A step's own divisors have been dealt with by its induction.
+        K = run.ledger.K
+        K.branches += [a for a in K.divisors if not run.ledger.varies(a)]
+    return run
 
 
 def _cases(task: Task, counter: Iterator[int]) -> Iterator[Run]:

@@ -57,6 +57,7 @@ class Generic:
     )
     __index__ = __rpow__ = refusing("this cannot be an exponent, a count or a subscript; use a whole number")
     __hash__ = refusing("a symbol or an index cannot be the key of a dict, a set or a cache; use p.sequence")
+    numerator = denominator = property(refusing(f"a symbol is no fraction; {ONLY_ARITHMETIC}"))
     real = imag = property(refusing(NO_PARTS))
 
     def number(self) -> "Number | None":
@@ -186,6 +187,7 @@ class Arithmetic(Field):
         self.watching = True
         self.in_shortcut = False  # whether a comparison only chooses among equal results
         self.may_branch = True  # Once an index stands for every integer, a branch could hide one of them.
+        self.may_catch = False  # whether the function has an `except`, which makes a branch of a division
         self.index_compared = False
         self.failure: BaseException | None = None
         self._conjugated: dict[Term, Number] = {}

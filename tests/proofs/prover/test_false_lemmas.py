@@ -361,6 +361,13 @@ def an_iterator(p):
 
 
 @false("outside the induction's state")
+def a_method_of_an_iterator_behind_a_cache(p):
+    following = itertools.count().__next__
+    term = functools.cache(lambda text: following() // LATE)
+    stays_zero(p, lambda k, s: s + term(str(k)))
+
+
+@false("outside the induction's state")
 def a_generator(p):
     terms = (i // LATE for i in itertools.count())
     stays_zero(p, lambda k, s: s + next(terms))
@@ -444,6 +451,27 @@ def a_truth_test_hides_a_tie(p, n):
 def a_guarded_division_hides_zero(p, n):
     x = p.symbol("x")
     p.equal(x * (1 / x if x else 0), 1)
+
+
+@false("refuted", up_to=1)
+def a_caught_division_hides_zero(p, n):
+    try:
+        ratio = p.symbol("x") / p.symbol("x")
+    except ZeroDivisionError:
+        ratio = 0
+    p.equal(ratio, 1)
+
+
+@false(f"one entry at k = {LATE}")
+def a_hypothesis_of_the_step_contradicts_another(p):
+    a = p.sequence("a")
+    p.assume(a[LATE], 1)
+
+    def step(k, s):
+        p.assume(a[k], 0)
+        return s + a[k]
+
+    stays_zero(p, step)
 
 
 @false("undecided", up_to=1)
