@@ -13,7 +13,7 @@ from exactqsv.bases.named import monomial
 from exactqsv.errors import InputError, brief, whole_number
 from exactqsv.fields.contract import Field
 from exactqsv.fields.selection import field_for
-from exactqsv.fields.widening import kept_or_widened
+from exactqsv.fields.widening import is_too_narrow, kept_or_widened, wider
 from exactqsv.matrices import accuracy
 from exactqsv.matrices.rounded_once import computed, finished
 from exactqsv.progress import working
@@ -66,16 +66,20 @@ class Polynomial:
     def __init__(self, basis: Basis | str, coefficients: Numbers, *, field: FieldSpec = None) -> None:
         if hasattr(coefficients, "domain") and hasattr(coefficients, "coef"):
             raise InputError("a NumPy series has a basis and a domain of its own; give its convert().coef")
-        self.basis, given = as_basis(basis), vector(coefficients, "coefficients")
+        self.basis = as_basis(basis)
+        if field is None and isinstance(coefficients, Result) and self._holds(coefficients):
+            vars(self)["coefficients"] = coefficients
+            return
+        given = vector(coefficients, "coefficients")
         if not len(given.values):
             raise InputError("there are no coefficients; give at least one, such as [0]")
-        self._form: Form = Series(len(given.values), None, self.basis, given)
         tables = coefficient_tables(self.basis, len(given.values))
         if field is None and isinstance(coefficients, Result):
             field = kept_or_widened(coefficients.field, *tables)
-        K = self._field = field_for(field, given, *tables)
+        K = field_for(field, given, *tables)
         with K.arithmetic():
-            vars(self)["coefficients"] = Result(K, K.array(given.values))
+            form = Series(len(given.values), None, self.basis, given)
+            vars(self).update(_form=form, coefficients=Result(K, K.array(given.values)))
 
     @cached_property
     def coefficients(self) -> Result:
@@ -221,11 +225,27 @@ class Polynomial:
     def _sympy_(self) -> "sympy.Expr":
         return self.to_sympy()
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Version 0.1 kept the basis and the coefficients alone."""
-        vars(self).update(state if "_form" in state else vars(Polynomial(**state)))
+    # A polynomial starts with its coefficients, or with a form and a field. Each gives the other.
 
-    @property
+    @cached_property
+    def _form(self) -> Form:
+        return self._series
+
+    @cached_property
+    def _field(self) -> Field:
+        return self.coefficients.field
+
+    def _holds(self, coefficients: Result) -> bool:
+        """Return whether exact coefficients can be kept as they are, since converting them may be slow."""
+        K, shape = coefficients.field, coefficients.shape
+        is_vector = len(shape) == 1 and shape[0] > 0
+        return (
+            K.precision is None
+            and is_vector
+            and not any(is_too_narrow(K, letter) for letter in coefficient_tables(self.basis, shape[0]))
+        )
+
+    @cached_property
     def _series(self) -> Series:
         """The polynomial that the coefficients define, as they have been rounded."""
         return Series(len(self.coefficients), None, self.basis, table_of(self.coefficients))
@@ -311,17 +331,10 @@ def _constant(value: object, name: str) -> Series:
 
 
 def _common_field(p: Polynomial, q: Polynomial, size: int) -> Field:
-    """Residues rule, then balls, then the finer of the fields that round, and then exact ones."""
-
-    def rank(polynomial: Polynomial) -> tuple[int, ...]:
-        K = polynomial._field
-        rounds = K.precision is not None
-        return K.characteristic, rounds, K.rigorous, rounds and K.machine_form is None, K.precision or 0
-
-    ruling, other = (p, q) if rank(p) >= rank(q) else (q, p)
-    tables = coefficient_tables(p.basis, size)
-    K = ruling._field_with(*other._tables(exactly=False), *tables)
-    return K if K.precision is not None else ruling._field_with(*other._tables(exactly=True), *tables)
+    """Return the wider of their fields, fitted to both, and to this many polynomials of the first basis."""
+    ruling, other = (p, q) if wider(p._field, q._field) is p._field else (q, p)
+    exactly = ruling._field.machine_form != other._field.machine_form or ruling._field.precision is None
+    return ruling._field_with(*other._tables(exactly), *coefficient_tables(p.basis, size))
 
 
 def _termwise(operation: Operation, operands: list[Form]) -> list[Table] | None:
@@ -339,8 +352,10 @@ def _termwise(operation: Operation, operands: list[Form]) -> list[Table] | None:
 
 
 def _same_basis(a: Basis, b: Basis, n: int) -> bool:
-    if a is b or (a.name, family_of(a)) != (b.name, family_of(b)):
-        return a is b
+    if a is b:
+        return True
+    if (a.name, family_of(a)) != (b.name, family_of(b)):
+        return False
     with suppress(InputError):  # One of them may have too few coefficients.
         pairs = zip(coefficient_tables(a, n), coefficient_tables(b, n), strict=True)
         return all(all(map(portable.same, scalars(s.values).flat, scalars(t.values).flat)) for s, t in pairs)
@@ -349,9 +364,10 @@ def _same_basis(a: Basis, b: Basis, n: int) -> bool:
 
 def _warn_of_cancellation(K: Field, error: float, what: str, remedy: str) -> None:
     if accuracy.too_large(K, error):
-        digits = max(round(-error * math.log10(2)), 0)
+        digits = round(max(-error, 0) * math.log10(2))
+        left = f"only about {digits} correct digits" if digits else "no correct digit"
         accuracy.warn(
             f"{what} is a sum of terms that cancel, so rounding the coefficients to {K} leaves "
-            f"{f'only about {digits} correct digits' if digits else 'no correct digit'}; {remedy}, "
+            f"{left}; {remedy}, "
             "or use a basis that suits these points, more precision or an exact field"
         )

@@ -5,19 +5,23 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from inspect import signature
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from exactqsv.bases.coefficients import Coefficient
 from exactqsv.bases.families import Generators, Recurrence, Semiseparable
 from exactqsv.bases.normal_form import dense_m, times_linear
-from exactqsv.errors import InputError, brief, choose
+from exactqsv.errors import InputError, brief, choose, whole_number
 from exactqsv.fields.contract import Array, Field, first_zero
 from exactqsv.fields.selection import field_for
 from exactqsv.limiting import require, require_memory
 from exactqsv.results.result import Result, as_table
+from exactqsv.scalars.given import Number
 from exactqsv.scalars.intake import Table, table
+
+if TYPE_CHECKING:
+    import sympy
 
 FieldSpec = str | Field | None
 
@@ -59,7 +63,7 @@ class Basis:
             N[range(n - 1), range(1, n)] = r.normal_form().delta[1:n]
             return Result(r.K, N)
 
-    def generators(self, n: int, xi: Any = 0, field: FieldSpec = None) -> list[Generators]:
+    def generators(self, n: int, xi: Number = 0, field: FieldSpec = None) -> list[Generators]:
         """Return (d, g, b, h) of M − ξN for k = 1 … n (Lemma 3.2, Corollaries 3.4 and 3.6).
 
         Counted from 1, entry (i, j) is dᵢ on the diagonal and gᵢbᵢ₊₁⋯bⱼ₋₁hⱼ above it.
@@ -74,7 +78,7 @@ class Basis:
 
         It involves the coefficients at k = n. If the basis has none, those at n − 1 are repeated.
         """
-        with self._over(n + (self._length >= n), field) as r:
+        with self._over(n + 1 if self._length >= n else n, field) as r:
             return from_recurrence(r.associated(n), f"associated to {self.name}", self.order)
 
     def transformation(self, n: int, field: FieldSpec = None) -> Result:
@@ -82,7 +86,9 @@ class Basis:
         with self._over(n, field) as r:
             return Result(r.K, r.transformation())
 
-    def polynomials(self, n: int, x: Any = "x", field: FieldSpec = None) -> list[Any]:
+    def polynomials(
+        self, n: int, x: "str | sympy.Symbol" = "x", field: FieldSpec = None
+    ) -> "list[sympy.Expr]":
         """Return Q₀ … Qₙ₋₁ as SymPy expressions in x, a symbol or its name."""
         import sympy
 
@@ -98,7 +104,7 @@ class Basis:
             c = r.normal_form()
             return Result(r.K, dense_m(r.K, c)[:n, 1:] / c.delta[1 : n + 1])
 
-    def change_to(self, other: Any, n: int, field: FieldSpec = None) -> Result:
+    def change_to(self, other: "Basis | str", n: int, field: FieldSpec = None) -> Result:
         """Return the matrix that takes a polynomial's coefficients in this basis to those in `other`."""
         target = as_basis(other)
         with self._over(n, field, *coefficient_tables(target, n)) as r:
@@ -115,10 +121,9 @@ class Basis:
 
     @contextmanager
     def _over(self, n: int, field: FieldSpec, *others: Table) -> Iterator[Recurrence]:
-        if not isinstance(n, int | np.integer) or n < 1:
-            raise InputError(f"the size n must be a positive integer, not {n!r}")
+        n = whole_number(n, "the size n", 1)
         require("size", n, f"the size is {n:,}")
-        require_memory(16 * int(n) ** 2, f"a {n}×{n} matrix", "Choose a smaller n")
+        require_memory(16 * n**2, f"a {n}×{n} matrix", "Choose a smaller n")
         tables = coefficient_tables(self, n)
         K = field_for(field, *tables, *others)
         with K.arithmetic():
@@ -193,7 +198,7 @@ def from_tables(name: str, family: type[Recurrence], tables: Sequence[Table], or
 NAMED: dict[str, Callable[..., Basis]] = {}
 
 
-def as_basis(spec: Any) -> Basis:
+def as_basis(spec: Basis | str | Callable[[], Basis]) -> Basis:
     """Return a Basis as it is, or one by name, as in "legendre", "jacobi:1/2,3" or "hermite:orthonormal"."""
     if isinstance(spec, Basis):
         return spec

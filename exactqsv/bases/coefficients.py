@@ -1,15 +1,21 @@
 """Coefficients as users give them: a sequence that starts at k = 1, a function of k, or a constant."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from exactqsv.errors import InputError
 from exactqsv.scalars.containers import is_sequence, listed
+from exactqsv.scalars.given import Matrix, Number, Numbers
 from exactqsv.scalars.intake import Table, joined, scalars, table, vector
 from exactqsv.scalars.scalar import is_sympy
+
+Value: TypeAlias = Number | Numbers | Matrix
+Coefficients: TypeAlias = Value | Iterable[Value] | Callable[[int], Value]
+"""A constant, a sequence that starts at k = 1, or a function of k."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,8 @@ def coefficient(name: str, given: Any, shape: tuple[int, ...] = ()) -> Coefficie
         return Coefficient(name, vector(given, name))
     items = listed(given, name)
     found = _shape(items)
-    one_value = found == shape or (len(shape) == 1 < shape[0] and found in ((1, *shape), (*shape, 1)))
+    is_vector = len(shape) == 1 and shape[0] > 1  # It may be written as a row or a column.
+    one_value = found == shape or (is_vector and found in ((1, *shape), (*shape, 1)))
     return Coefficient(name, _stack([items] if one_value else items, name, shape), shape, one_value)
 
 
@@ -80,11 +87,8 @@ def _stack(items: list[Any], name: str, shape: tuple[int, ...]) -> Table:
 
 
 def _is_function(given: Any) -> bool:
-    return (
-        callable(given)
-        and not (is_sympy(given) and not hasattr(given, "variables"))
-        and not is_sequence(given)
-    )
+    is_expression = is_sympy(given) and not hasattr(given, "variables")  # A symbol may be callable too.
+    return callable(given) and not is_expression and not is_sequence(given)
 
 
 def _shape(given: Any) -> tuple[int, ...]:

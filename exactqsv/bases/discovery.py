@@ -4,23 +4,35 @@ Each finds the least order and its generators, in `field` or else in the field i
 In floating point that takes a `tolerance`, relative to the largest coefficient.
 """
 
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from exactqsv.bases.basis import Basis, FieldSpec, from_recurrence
-from exactqsv.bases.coefficients import coefficient
+from exactqsv.bases.coefficients import Coefficients, coefficient
 from exactqsv.bases.families import OrderM, Quasiseparable
 from exactqsv.bases.rank import rank_factors, threshold
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Element, Field, first_zero
 from exactqsv.fields.selection import field_for
 from exactqsv.scalars.containers import is_sequence, listed
+from exactqsv.scalars.given import Matrix, Number
 from exactqsv.scalars.intake import Table, table, vector
 from exactqsv.scalars.scalar import is_sympy
 
+if TYPE_CHECKING:
+    import sympy
 
-def general(tau: Any, a: Any, *, q0: Any = 1, field: FieldSpec = None, tolerance: Any = None) -> Basis:
+
+def general(
+    tau: Coefficients,
+    a: Matrix | Callable[[int, int], Number],
+    *,
+    q0: Number = 1,
+    field: FieldSpec = None,
+    tolerance: Number | None = None,
+) -> Basis:
     """The paper's general recurrence, Qₖ = τₖxQₖ₋₁ − aₖ₋₁,ₖQₖ₋₁ − … − a₀,ₖQ₀.
 
     `tau` starts at k = 1. `a` is a square matrix with aⱼₖ above its diagonal, as in M; its diagonal
@@ -44,7 +56,9 @@ def general(tau: Any, a: Any, *, q0: Any = 1, field: FieldSpec = None, tolerance
         return _realised("general", K, K.array(start.values)[0], K.array(taus.values), M, tolerance)
 
 
-def from_hessenberg(A: Any, *, q0: Any = 1, field: FieldSpec = None, tolerance: Any = None) -> Basis:
+def from_hessenberg(
+    A: Matrix, *, q0: Number = 1, field: FieldSpec = None, tolerance: Number | None = None
+) -> Basis:
     """The polynomials Q₀ … Qₙ with x·Qₖ = Σⱼ A[j, k]·Qⱼ, for an n×n upper Hessenberg matrix A.
 
     Qₖ is a multiple of the characteristic polynomial of the leading k×k block. A does not fix the
@@ -73,15 +87,19 @@ def from_hessenberg(A: Any, *, q0: Any = 1, field: FieldSpec = None, tolerance: 
 
 
 def from_polynomials(
-    polynomials: Any, *, x: Any = None, field: FieldSpec = None, tolerance: Any = None
+    polynomials: Iterable[object],
+    *,
+    x: "str | sympy.Symbol | None" = None,
+    field: FieldSpec = None,
+    tolerance: Number | None = None,
 ) -> Basis:
     """The basis Q₀, Q₁, …, given as SymPy or FLINT polynomials, or as coefficient lists from the constant up.
 
     `x` names the variable of SymPy expressions that have other symbols too.
     """
-    if not is_sequence(polynomials) or not (polynomials := listed(polynomials, "the polynomials")):
+    if not is_sequence(polynomials) or not (given := listed(polynomials, "the polynomials")):
         raise InputError("give the polynomials as a list: Q₀ first, then Q₁, and so on")
-    tables = [vector(p, f"polynomial {k}") for k, p in enumerate(_coefficient_lists(polynomials, x))]
+    tables = [vector(p, f"polynomial {k}") for k, p in enumerate(_coefficient_lists(given, x))]
     K, n = field_for(field, *tables), len(tables)
     with K.arithmetic():
         S = K.zeros((n, n))  # Row k is Qₖ.
@@ -112,7 +130,7 @@ def square(data: Any, name: str) -> Table:
     return given
 
 
-def _realised(name: str, K: Field, q0: Element, tau: Array, M: Array, tolerance: Any) -> Basis:
+def _realised(name: str, K: Field, q0: Element, tau: Array, M: Array, tolerance: Number | None) -> Basis:
     """Find the generators of least order for M, whose entries above the diagonal are the aⱼₖ.
 
     The block of −M in rows up to k − 1 and columns from k + 1 on has the rank of the state Gₖ. `reach`
@@ -131,11 +149,8 @@ def _realised(name: str, K: Field, q0: Element, tau: Array, M: Array, tolerance:
     m = max(order, 1)
     alphas, betas, gammas = K.zeros((n - 1, m, m)), K.zeros((n - 1, m)), K.zeros((n - 1, m))
     for k, (alpha, beta, gamma) in enumerate(steps):
-        alphas[k, : len(beta), : len(gamma)], betas[k, : len(beta)], gammas[k, : len(gamma)] = (
-            alpha,
-            beta,
-            gamma,
-        )
+        alphas[k, : len(beta), : len(gamma)] = alpha
+        betas[k, : len(beta)], gammas[k, : len(gamma)] = beta, gamma
     theta = -M.diagonal(1)
     if m == 1:
         return from_recurrence(
@@ -160,7 +175,7 @@ def _coefficient_lists(polynomials: list[Any], x: Any) -> list[Any]:
         raise InputError(f"the polynomials have the symbols {names}; name the variable with x=")
     x = next(iter(symbols), None) if x is None else x
 
-    def listed(p: Any) -> Any:
+    def coefficients_of(p: Any) -> Any:
         if is_sympy(p):
             if not p.is_Poly and not (p.free_symbols and is_sympy(x)):
                 return [p]
@@ -174,4 +189,4 @@ def _coefficient_lists(polynomials: list[Any], x: Any) -> list[Any]:
             return p.coeffs() or [0]
         return p if is_sequence(p) else [p]
 
-    return [listed(p) for p in polynomials]
+    return [coefficients_of(p) for p in polynomials]

@@ -13,9 +13,11 @@ import numpy as np
 from flint import fmpq
 
 from exactqsv.bases.basis import NAMED, Basis
+from exactqsv.bases.coefficients import Coefficients
 from exactqsv.bases.families import WellFree
 from exactqsv.bases.recurrences import derived, exact_parameters, szego, three_term
 from exactqsv.errors import InputError, brief
+from exactqsv.scalars.given import Number
 from exactqsv.scalars.intake import EXACT, Kind, Table, scalar, table
 from exactqsv.scalars.scalar import alike, surd, to_sympy
 
@@ -28,55 +30,55 @@ def monomial() -> Basis:
     return replace(three_term(alpha=1, gamma=0, delta=0), name="monomial", order=0)
 
 
-def newton(points: Any) -> Basis:
+def newton(points: Coefficients) -> Basis:
     """Qₖ = (x − p₁)⋯(x − pₖ), for a sequence of points, a function of k, or one point."""
     return replace(three_term(alpha=1, gamma=0, delta=points), name="newton", order=0)
 
 
 def chebyshev_t(*, orthonormal: bool = False) -> Basis:
     """Chebyshev polynomials of the first kind; the weight is 1/√(1 − x²) on [−1, 1]."""
-    return _classical("chebyshev_t", _chebyshev_t, orthonormal and _jacobi_mass(-HALF, -HALF))
+    return _classical("chebyshev_t", _chebyshev_t, _jacobi_mass(-HALF, -HALF) if orthonormal else None)
 
 
 def chebyshev_u(*, orthonormal: bool = False) -> Basis:
     """Chebyshev polynomials of the second kind; the weight is √(1 − x²) on [−1, 1]."""
-    return _classical("chebyshev_u", _chebyshev_u, orthonormal and _jacobi_mass(HALF, HALF))
+    return _classical("chebyshev_u", _chebyshev_u, _jacobi_mass(HALF, HALF) if orthonormal else None)
 
 
 def legendre(*, orthonormal: bool = False) -> Basis:
     """Legendre polynomials; the weight is 1 on [−1, 1]."""
-    return _classical("legendre", TERMS["legendre"], orthonormal and 2)
+    return _classical("legendre", TERMS["legendre"], 2 if orthonormal else None)
 
 
 def hermite(*, orthonormal: bool = False) -> Basis:
     """The physicists' Hermite polynomials; the weight is exp(−x²)."""
-    return _classical("hermite", TERMS["hermite"], orthonormal and scalar("sqrt(pi)"))
+    return _classical("hermite", TERMS["hermite"], scalar("sqrt(pi)") if orthonormal else None)
 
 
 def hermite_e(*, orthonormal: bool = False) -> Basis:
     """The probabilists' Hermite polynomials; the weight is exp(−x²/2)."""
-    return _classical("hermite_e", TERMS["hermite_e"], orthonormal and scalar("sqrt(2*pi)"))
+    return _classical("hermite_e", TERMS["hermite_e"], scalar("sqrt(2*pi)") if orthonormal else None)
 
 
 def laguerre(*, orthonormal: bool = False) -> Basis:
     """Laguerre polynomials; the weight is exp(−x) for x ≥ 0."""
-    return _classical("laguerre", _laguerre, orthonormal and 1)
+    return _classical("laguerre", _laguerre, 1 if orthonormal else None)
 
 
-def jacobi(a: Any, b: Any, *, orthonormal: bool = False) -> Basis:
+def jacobi(a: Number, b: Number, *, orthonormal: bool = False) -> Basis:
     """Jacobi polynomials; the weight is (1 − x)ᵃ(1 + x)ᵇ on [−1, 1]."""
     values, kind = exact_parameters(table([a, b], "the Jacobi parameters"), "a Jacobi parameter")
-    a, b = alike(*values)
-    name = f"jacobi({brief(a)}, {brief(b)})"
-    return _classical(name, partial(_jacobi, a, b), orthonormal and _jacobi_mass(a, b), kind)
+    alpha, beta = alike(*values)
+    name, mass = f"jacobi({brief(alpha)}, {brief(beta)})", _jacobi_mass(alpha, beta) if orthonormal else None
+    return _classical(name, partial(_jacobi, alpha, beta), mass, kind)
 
 
-def gegenbauer(a: Any, *, orthonormal: bool = False) -> Basis:
+def gegenbauer(a: Number, *, orthonormal: bool = False) -> Basis:
     """Gegenbauer polynomials; the weight is (1 − x²)^(a − 1/2) on [−1, 1]."""
     values, kind = exact_parameters(table([a], "the Gegenbauer parameter"), "the Gegenbauer parameter")
-    a, half = alike(values[0], HALF)
-    mass = orthonormal and _jacobi_mass(a - half, a - half)
-    return _classical(f"gegenbauer({brief(a)})", partial(_gegenbauer, a), mass, kind)
+    order, half = alike(values[0], HALF)
+    mass = _jacobi_mass(order - half, order - half) if orthonormal else None
+    return _classical(f"gegenbauer({brief(order)})", partial(_gegenbauer, order), mass, kind)
 
 
 _WITHOUT_PARAMETERS = monomial, chebyshev_t, chebyshev_u, legendre, hermite, hermite_e, laguerre
@@ -84,7 +86,7 @@ NAMED.update((make.__name__, make) for make in (*_WITHOUT_PARAMETERS, jacobi, ge
 
 
 def _chebyshev_t(k: int) -> tuple[Any, Any, Any]:
-    return 1 + (k > 1), 1, 0
+    return 1 + (k > 1), 1, 0  # T₁ = x, and from there on α is 2. k may be an array.
 
 
 def _chebyshev_u(k: int) -> tuple[Any, Any, Any]:
@@ -146,9 +148,9 @@ def _jacobi_mass(a: Any, b: Any) -> Any:
 
 
 def _classical(name: str, terms: Terms, mass: Any, kind: Kind = EXACT) -> Basis:
-    """Return the three-term basis; orthonormal if `mass`, the integral of its weight, is not False."""
+    """Return the three-term basis; orthonormal if `mass`, the integral of its weight, is given."""
     q0: Any = 1
-    if mass is not False:
+    if mass is not None:
         name, terms = f"orthonormal {name}", partial(_orthonormal, terms)
         q0 = surd(fmpq(1), 1 / scalar(mass))
     start = derived(np.array([[q0]], object), kind)[0]

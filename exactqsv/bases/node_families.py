@@ -148,21 +148,28 @@ def _legendre_extremum(n: int, k: int, bits: int) -> Any:
     raise PrecisionError(f"node {k} of gauss-lobatto:{n + 1} could not be enclosed to {bits} bits")
 
 
+_RATIONAL_COSINES = {
+    fmpq(0): fmpq(1),
+    fmpq(1, 3): fmpq(1, 2),
+    fmpq(1, 2): fmpq(0),
+    fmpq(2, 3): fmpq(-1, 2),
+    fmpq(1): fmpq(-1),
+}
+_POWERS_OF_I = fmpq(1), Gaussian(fmpq(0), fmpq(1)), fmpq(-1), Gaussian(fmpq(0), fmpq(-1))
+
+
 def _cosine(angle: fmpq) -> Scalar:
     """Return cos(π·angle) for 0 ≤ angle ≤ 1. By Niven's theorem, only five of these are rational."""
-    if angle.q > 3:
-        return Cosine(angle)
-    return fmpq({0: 2, 2: 1, 3: 0, 4: -1, 6: -2}[int((6 * angle).p)], 2)
+    return Cosine(angle) if angle.q > 3 else _RATIONAL_COSINES[angle]
 
 
 def _root_of_unity(angle: fmpq) -> Scalar:
-    if angle.q > 2:
-        return RootOfUnity(angle)
-    return fmpq(1 - 2 * angle.p) if angle.q == 1 else Gaussian(fmpq(0), fmpq(2 - angle.p))
+    """Return exp(iπ·angle) for 0 ≤ angle < 2."""
+    return RootOfUnity(angle) if angle.q > 2 else _POWERS_OF_I[int((2 * angle).p)]
 
 
 def _legendre_roots(n: int, derivative: bool) -> list[Scalar]:
-    half, odd = divmod(n - derivative, 2)
+    half, odd = divmod(n - 1 if derivative else n, 2)
     left = [LegendreRoot(n, k, -1, derivative) for k in range(half)]
     right = [LegendreRoot(n, k, 1, derivative) for k in reversed(range(half))]
     return [*left, *[fmpq(0)] * odd, *right]
@@ -221,18 +228,7 @@ def nodes(name: str, n: int | None = None, interval: Numbers | None = None, seed
     "roots-of-unity" runs anticlockwise from 1. `interval=(a, b)` maps that interval to [a, b].
     "gauss-laguerre" and "gauss-hermite" increase on the half-line and on the line, and take no interval.
     """
-    head, *options = str(name).split(":")
-    family = choose(head, FAMILIES, "node family")
-    if len(options) > 1 + (family == "random") or (n is None and not options):
-        raise InputError(f"{brief(name)!r} needs one number of nodes, as in {family}:9")
-    counts = {_whole(count, "the number of nodes") for count in [*options[:1], *[n] * (n is not None)]}
-    if len(counts) > 1:
-        raise InputError(f"{brief(name)!r} disagrees with n = {brief(n)}; give the number of nodes once")
-    n, least = counts.pop(), 2 if family.endswith("lobatto") else 1
-    if n < least:
-        raise InputError(f"the number of {family} nodes must be at least {least}, not {n}")
-    require("size", n, f"{family} is asked for {brief(fmpz(n))} nodes")
-    seed = _whole(options[1] if len(options) == 2 else seed, "the seed")
+    family, n, seed = _request(name, n, seed)
     if interval is None:
         return Nodes(_FAMILIES[family](n, seed))
     if (own := own_interval(family)) is None:
@@ -255,13 +251,30 @@ def is_gauss_node(node: Scalar) -> bool:
     return isinstance(node.node if isinstance(node, Mapped) else node, LegendreRoot | Root)
 
 
-def _whole(value: Any, what: str) -> int:
+def _request(name: str, n: int | None, seed: int) -> tuple[str, int, int]:
+    """Return the family, the count and the seed, from a name that may carry the last two."""
+    head, *options = str(name).split(":")
+    family = choose(head, FAMILIES, "node family")
+    most_options = 2 if family == "random" else 1
+    if len(options) > most_options or (n is None and not options):
+        raise InputError(f"{brief(name)!r} needs one number of nodes, as in {family}:9")
+    count = _whole(options[0] if options else n, "the number of nodes")
+    if n is not None and _whole(n, "the number of nodes") != count:
+        raise InputError(f"{brief(name)!r} disagrees with n = {brief(n)}; give the number of nodes once")
+    least = 2 if family.endswith("lobatto") else 1
+    if count < least:
+        raise InputError(f"the number of {family} nodes must be at least {least}, not {count}")
+    require("size", count, f"{family} is asked for {brief(fmpz(count))} nodes")
+    return family, count, _whole(options[1] if len(options) == 2 else seed, "the seed")
+
+
+def _whole(value: object, what: str) -> int:
     if isinstance(value, str) and value.isascii() and value.strip().isdigit():
         return int(fmpz(value.strip()))
     return whole_number(value, what)
 
 
-def _ends(interval: Any) -> tuple[Scalar, Scalar, bool]:
+def _ends(interval: Numbers) -> tuple[Scalar, Scalar, bool]:
     """Return the ends of an interval in one arithmetic, and whether both are real constants."""
     ends = list(scalars(vector(interval, "the interval").values))
     if len(ends) != 2:

@@ -5,20 +5,29 @@ A matrix of size n needs k = 1 … n − 1. Q₀ is `q0`.
 """
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from flint import acb, arb, fmpq
 
 from exactqsv.bases.basis import Basis, from_coefficients
-from exactqsv.bases.coefficients import Coefficient, coefficient, order_of
+from exactqsv.bases.coefficients import Coefficient, Coefficients, coefficient, order_of
 from exactqsv.bases.families import OrderM, Quasiseparable, Recurrence, Semiseparable, WellFree
 from exactqsv.errors import InputError, brief
+from exactqsv.fields.contract import Array
+from exactqsv.scalars.given import Number
 from exactqsv.scalars.intake import Category, Kind, Table, scalar, scalars, table
 from exactqsv.scalars.scalar import Scalar, alike, is_rational, surd, to_sympy
 
 
-def quasiseparable(alpha: Any, beta: Any, gamma: Any, delta: Any, theta: Any, *, q0: Any = 1) -> Basis:
+def quasiseparable(
+    alpha: Coefficients,
+    beta: Coefficients,
+    gamma: Coefficients,
+    delta: Coefficients,
+    theta: Coefficients,
+    *,
+    q0: Number = 1,
+) -> Basis:
     """Gₖ = αₖGₖ₋₁ + βₖQₖ₋₁ and Qₖ = γₖGₖ₋₁ + (δₖx + θₖ)Qₖ₋₁, from G₀ = 0.
 
     For order m, each αₖ is an m×m matrix, and each βₖ and γₖ has m entries.
@@ -33,22 +42,32 @@ def quasiseparable(alpha: Any, beta: Any, gamma: Any, delta: Any, theta: Any, *,
     return from_coefficients(f"quasiseparable of order {m}", OrderM, letters, q0, m)
 
 
-def semiseparable(alpha: Any, beta: Any, gamma: Any, delta: Any, theta: Any, *, q0: Any = 1) -> Basis:
+def semiseparable(
+    alpha: Coefficients,
+    beta: Coefficients,
+    gamma: Coefficients,
+    delta: Coefficients,
+    theta: Coefficients,
+    *,
+    q0: Number = 1,
+) -> Basis:
     """With T = (δₖx + θₖ)Qₖ₋₁: Gₖ = αₖGₖ₋₁ + βₖT and Qₖ = γₖGₖ₋₁ + T, from G₀ = Q₀."""
     return _basis("semiseparable", Semiseparable, q0, alpha, beta, gamma, delta, theta)
 
 
-def well_free(alpha: Any, beta: Any, gamma: Any, delta: Any, *, q0: Any = 1) -> Basis:
+def well_free(
+    alpha: Coefficients, beta: Coefficients, gamma: Coefficients, delta: Coefficients, *, q0: Number = 1
+) -> Basis:
     """Qₖ = (αₖx − δₖ)Qₖ₋₁ − (βₖx + γₖ)Qₖ₋₂, from Q₋₁ = 0, so that β₁ and γ₁ have no effect."""
     return _basis("well-free", WellFree, q0, alpha, beta, gamma, delta)
 
 
-def three_term(alpha: Any, gamma: Any, delta: Any, *, q0: Any = 1) -> Basis:
+def three_term(alpha: Coefficients, gamma: Coefficients, delta: Coefficients, *, q0: Number = 1) -> Basis:
     """Qₖ = (αₖx − δₖ)Qₖ₋₁ − γₖQₖ₋₂, from Q₋₁ = 0, so that γ₁ has no effect."""
     return _basis("three-term", WellFree, q0, alpha, 0, gamma, delta)
 
 
-def szego(rho: Any, *, normalized: bool = True, q0: Any = 1) -> Basis:
+def szego(rho: Coefficients, *, normalized: bool = True, q0: Number = 1) -> Basis:
     """The Szegő polynomials φₖ# with reflection coefficients ρₖ.
 
     μₖφₖ = φₖ₋₁ − ρ̄ₖxφₖ₋₁# and μₖφₖ# = xφₖ₋₁# − ρₖφₖ₋₁, with μₖ = √(1 − |ρₖ|²), or 1 if |ρₖ| = 1.
@@ -93,7 +112,7 @@ def exact_parameters(parameters: Table, name: str) -> Table:
     return Table(values, parameters.kind)
 
 
-def derived(rows: Any, kind: Kind) -> list[Table]:
+def derived(rows: Array, kind: Kind) -> list[Table]:
     """Return the columns of coefficients that we computed from parameters of this kind.
 
     Irrationals that we introduce do not make floating input symbolic.
@@ -103,5 +122,5 @@ def derived(rows: Any, kind: Kind) -> list[Table]:
     return [Table(column, kind._replace(constants=True)) for column in values.T]
 
 
-def _basis(name: str, family: type[Recurrence], q0: Any, *given: Any) -> Basis:
+def _basis(name: str, family: type[Recurrence], q0: Number, *given: Coefficients) -> Basis:
     return from_coefficients(name, family, list(map(coefficient, family.letters, given)), q0)
