@@ -7,22 +7,27 @@ import numpy as np
 from exactqsv.applications.lagrange import barycentric_weights, lagrange_rows, require_distinct
 from exactqsv.bases import node_families
 from exactqsv.bases.basis import FieldSpec
+from exactqsv.bases.named import newton
 from exactqsv.bases.variables import at_points, highest_derivative, with_derivatives
 from exactqsv.errors import InputError, brief, whole_number
 from exactqsv.fields.contract import Array, Field
-from exactqsv.matrices.constructors import read_nodes
+from exactqsv.matrices import pricing
+from exactqsv.matrices.constructors import read_nodes, vandermonde
 from exactqsv.matrices.fitting.normal_equations import (
     monomials,
     pseudo_inverse,
     require_enough_nodes,
-    require_sizes,
+    require_suitable_field,
 )
-from exactqsv.matrices.rounded_once import Rows, computed_rows, field_of_job, finished, require_room
+from exactqsv.matrices.rounded_once import Rows, Size, computed_rows, field_of_job, finished
+from exactqsv.matrices.structured import problem_of
 from exactqsv.progress import working
 from exactqsv.results.result import Result
 from exactqsv.scalars.containers import is_sequence
 from exactqsv.scalars.given import Number, Numbers
 from exactqsv.scalars.intake import Table, vector
+
+_SAMPLED_ORDERS = 8
 
 
 @working("Finding the weights")
@@ -54,7 +59,10 @@ def derivative_weights(
     points = vector(at if many else [at], "at")
     if not len(points.values):
         raise InputError("there are no points in at; give at least one")
-    K, n = field_of_job(field, digits, x, points), len(x.values)
+    m, n = len(points.values), len(x.values)
+    degree = None if degree is None else whole_number(degree, "the degree")
+    steps = n * (n + m * min(order, n)) if degree is None else n * (min(degree, n) + 1) * (min(degree, n) + m)
+    K = field_of_job(field, digits, Size(f"finding {m * n:,} weights", m * n, steps), x, points)
     if degree is None:
         if order >= n:
             raise InputError(
@@ -62,20 +70,29 @@ def derivative_weights(
                 f"{brief(order + 1)}; add nodes, or lower the order"
             )
         require_distinct(K, x)
+        _require_tame_growth(K, x, points, order)
         job = partial(_of_interpolant, x, points, order)
     else:
-        degree = whole_number(degree, "the degree")
         if order > degree:
             raise InputError(
                 f"the derivative of order {brief(order)} of a fit of degree {brief(degree)} is zero; raise "
                 "the degree, or lower the order"
             )
-        require_sizes(K)
+        require_suitable_field(K, x, degree)
         require_enough_nodes(x, degree)
         job = partial(_of_fit, x, points, order, degree)
-    require_room(K, (len(points.values), n), "the weights")
     weights = computed_rows(K, len(points.values), job, "the weights", graded=True)
     return finished(K, weights if many else weights[0], "a weight", digits)
+
+
+def _require_tame_growth(K: Field, nodes: Table, points: Table, order: int) -> None:
+    """The first row solves Vᵀw = order!·e_order for the powers of x − point, so it swells as that does."""
+    if K.swells:
+        problem = problem_of(vandermonde(nodes, newton(points.values[0]), K))
+        b = problem.K.identity(problem.n)[[order]]
+        if _SAMPLED_ORDERS < order < problem.n - _SAMPLED_ORDERS:
+            b.fill(problem.K.one)  # A sample of the first rows would see only zeros.
+        pricing.require_tame_growth(problem, "solve", b, True)
 
 
 def _of_interpolant(nodes: Table, points: Table, order: int, K: Field) -> Rows:

@@ -6,9 +6,14 @@ from exactqsv.applications.forms import Fit, Interpolant
 from exactqsv.applications.polynomial import Polynomial, defined_by
 from exactqsv.bases.basis import Basis, FieldSpec, as_basis, coefficient_tables
 from exactqsv.errors import InputError, whole_number
+from exactqsv.fields.selection import field_for
 from exactqsv.matrices.constructors import plain_matrix, read_nodes
-from exactqsv.matrices.fitting.normal_equations import require_enough_nodes, require_sizes
-from exactqsv.matrices.rounded_once import field_of_job, require_room
+from exactqsv.matrices.fitting.normal_equations import (
+    require_enough_nodes,
+    require_suitable_field,
+    size_of_fit,
+)
+from exactqsv.matrices.rounded_once import field_of_job
 from exactqsv.matrices.structured import definition_of
 from exactqsv.progress import working
 from exactqsv.scalars.given import Numbers
@@ -46,7 +51,7 @@ def interpolate(
     assert definition.multiplicities is not None
     form = Interpolant(n, x, definition.multiplicities, y)
     if digits is None and V.field.precision is not None:
-        K = field_of_job(field, None, *definition.tables, y)
+        K = field_for(field, *definition.tables, y)
         if K.precision is not None:
             return defined_by(form, V.basis, K)
     coefficients = V.solve(y, digits=digits)
@@ -79,9 +84,10 @@ def fit(
                 f"there are {len(x.values):,} nodes but {len(given.values):,} {name}; give as many of each"
             )
     require_enough_nodes(x, n - 1, w)
-    K = field_of_job(field, digits, x, y, *([w] if w else []), *coefficient_tables(basis, n))
-    require_sizes(K)
-    require_room(K, (n, n), "the fit")
+    K = field_of_job(
+        field, digits, size_of_fit(len(x.values), n), x, y, *([w] if w else []), *coefficient_tables(basis, n)
+    )
+    require_suitable_field(K, x, n - 1)
     form = Fit(n, x, y, w, K.machine_form == "floats")
     if digits is None and K.precision is not None:
         return defined_by(form, basis, K)

@@ -20,11 +20,11 @@ from exactqsv.matrices.constructors import read_nodes, vandermonde
 from exactqsv.matrices.rounded import operations
 from exactqsv.matrices.rounded_once import (
     Rows,
+    Size,
     computed,
     computed_rows,
     field_of_job,
     finished,
-    require_room,
 )
 from exactqsv.matrices.structured import problem_of
 from exactqsv.progress import report, working
@@ -87,9 +87,10 @@ def _from_moments(x: Table, basis: Basis, moments: Table, field: FieldSpec, digi
     n = len(x.values)
     if len(moments.values) != n:
         raise InputError(f"there are {n} nodes but {len(moments.values)} moments; give as many of each")
-    K = field_of_job(field, digits, x, moments, *coefficient_tables(basis, n))
+    K = field_of_job(
+        field, digits, Size(f"finding {n:,} weights", n, n * n), x, moments, *coefficient_tables(basis, n)
+    )
     require_distinct(K, x)
-    require_room(K, (n,), "the weights")
 
     def solution(W: Field) -> Result:
         return vandermonde(x, basis, W).solve(moments, transpose=True)
@@ -103,9 +104,9 @@ def _from_moments(x: Table, basis: Basis, moments: Table, field: FieldSpec, digi
 
 
 def _over_intervals(x: Table, ends: Table, field: FieldSpec, digits: int | None) -> Result:
-    K, n = field_of_job(field, digits, x, ends), len(x.values)
+    m, n = len(ends.values), len(x.values)
+    K = field_of_job(field, digits, Size(f"finding {m * n:,} weights", m * n, m * n * n), x, ends)
     require_distinct(K, x)
-    require_room(K, (len(ends.values), n), "the weights")
     if K.precision is not None:
         (a, b), *others = scalars(ends.values)
         suits = (

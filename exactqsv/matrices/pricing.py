@@ -25,7 +25,7 @@ from exactqsv.limiting import require_memory, require_work
 from exactqsv.matrices.definition import Definition
 from exactqsv.problem import Problem
 from exactqsv.progress import listening
-from exactqsv.scalars.intake import joined
+from exactqsv.scalars.intake import Table, joined
 from exactqsv.scalars.scalar import Irrational
 
 # GMP multiplies two numbers of w words in about 8 ns × w^1.35, from 10 words to 60,000.
@@ -67,11 +67,19 @@ def require_feasible(
         require_memory(K.entry_bytes * n * columns, what, remedy)
     if K.precision and precise:
         products = n * n * (_PRODUCTS_FOR_DET if operation == "det" else _PRODUCTS) * definition.alpha
-        seconds = products * _WORD_PRODUCT * (K.precision / 64) ** _WORD_EXPONENT
-        require_work(seconds, f"{what} at {K.precision:,} bits", remedy)
+        require_work(products * product_seconds(K.precision), f"{what} at {K.precision:,} bits", remedy)
     elif K.swells and operation is not None:
-        rates = (node.exact_seconds for node in definition.nodes.values if isinstance(node, Irrational))
-        require_work(n * n * max(rates, default=0), f"{what}, exactly,", _NUMERICAL)
+        require_simple_nodes(definition.nodes, n * n, what)
+
+
+def product_seconds(bits: int) -> float:
+    return float(_WORD_PRODUCT * (bits / 64) ** _WORD_EXPONENT)
+
+
+def require_simple_nodes(nodes: Table, steps: float, what: str) -> None:
+    """Refuse so many exact steps with irrational nodes, if their number field makes that hopeless."""
+    rates = (node.exact_seconds for node in nodes.values if isinstance(node, Irrational))
+    require_work(steps * max(rates, default=0), f"{what}, exactly,", _NUMERICAL)
 
 
 def require_short_fractions(problem: Problem, operation: Operation | None, columns: int) -> None:

@@ -21,10 +21,11 @@ from exactqsv.matrices.fitting.normal_equations import (
     LeastSquares,
     pseudo_inverse,
     require_enough_nodes,
-    require_sizes,
+    require_suitable_field,
+    size_of_fit,
 )
 from exactqsv.matrices.operator import Operator, as_matrix, shaped_like
-from exactqsv.matrices.rounded_once import computed, computed_rows, field_of_job, finished, require_room
+from exactqsv.matrices.rounded_once import Size, computed, computed_rows, field_of_job, finished
 from exactqsv.progress import working
 from exactqsv.results import portable
 from exactqsv.results.entries import Entry
@@ -80,9 +81,8 @@ class RectangularMatrix(Operator):
     def lstsq(self, b: Numbers | Matrix, *, digits: int | None = None) -> Result:
         """Return the c that minimises ‖Vc − b‖₂. b is flat, or has a column for each problem."""
         given = self._fitting(b, 0, "the right-hand side")
-        K = self._field_of_fit(digits, given)
         columns = Table(given.values.reshape(self.shape[0], -1), given.kind)
-        require_room(K, (self.degree + 1, self.degree + 1 + columns.values.shape[1]), "the fit")
+        K = self._field_of_fit(digits, size_of_fit(*self.shape, columns.values.shape[1]), given)
         problem = LeastSquares(self._nodes, columns, None, self.degree, K.machine_form == "floats")
         solution = problem.coefficients(K, self.basis)
         return finished(K, solution[:, 0] if given.values.ndim == 1 else solution, "the solution", digits)
@@ -90,8 +90,8 @@ class RectangularMatrix(Operator):
     @working("Inverting")
     def pinv(self, *, digits: int | None = None) -> Result:
         """Return the pseudo-inverse (VᴴV)⁻¹Vᴴ."""
-        K, what = self._field_of_fit(digits), "the pseudo-inverse"
-        require_room(K, (3, *self.shape), what)
+        (m, n), what = self.shape, "the pseudo-inverse"
+        K = self._field_of_fit(digits, Size(f"{what} of a {m:,}×{n:,} matrix", 3 * m * n, m * n * n))
         return finished(K, computed(K, lambda W: pseudo_inverse(W, self._entries(W)), what), what, digits)
 
     def cond(self, norm: Norm = 2) -> Entry:
@@ -165,12 +165,11 @@ class RectangularMatrix(Operator):
         kept = kept_or_widened(self.field, *others) if self._spec is None else self.field
         return field_for(kept, self._nodes, *self._coefficients, *others)
 
-    def _field_of_fit(self, digits: int | None, *others: Table) -> Field:
+    def _field_of_fit(self, digits: int | None, size: Size, *others: Table) -> Field:
         require_enough_nodes(self._nodes, self.degree)
-        if digits is not None:
-            return field_of_job(self._spec, digits, self._nodes, *self._coefficients, *others)
-        require_sizes(self.field)
-        return self._field_with(*others)
+        K = field_of_job(self._spec, digits, size, self._nodes, *self._coefficients)
+        require_suitable_field(K, self._nodes, self.degree)
+        return self._field_with(*others) if digits is None else K
 
 
 def raw_entries(V: RectangularMatrix) -> Result:

@@ -16,12 +16,13 @@ from exactqsv.bases.variables import from_powers
 from exactqsv.errors import InputError, PrecisionError, brief, whole_number
 from exactqsv.fields.contract import Array, Element, Field
 from exactqsv.fields.selection import field as named_field
-from exactqsv.fields.selection import field_for
-from exactqsv.limiting import require, require_memory
+from exactqsv.fields.selection import field_for, inferred
+from exactqsv.limiting import require, require_memory, require_work
 from exactqsv.matrices import accuracy
+from exactqsv.matrices.pricing import product_seconds, require_simple_nodes
 from exactqsv.progress import report, working
 from exactqsv.results.result import Result, elements_of
-from exactqsv.scalars.intake import Table
+from exactqsv.scalars.intake import Table, joined
 from exactqsv.scalars.scalar import arb_precision, midpoint
 
 Rows = Callable[[Array], Array]  # from some indices, those rows of the result
@@ -38,22 +39,35 @@ That is past the range of float64, so there it is no guess.
 _HOPELESS = 2**16  # If this many more bits than wanted enclose nothing, a divisor is zero in disguise.
 
 
-def field_of_job(field: FieldSpec, digits: int | None, *tables: Table) -> Field:
-    """Return the field of a result: the named one, the inferred one, or balls that hold these digits."""
-    if digits is None:
-        return field_for(field, *tables)
-    if field is not None and (K := named_field(field)).characteristic:
-        raise InputError(f"the elements of {K} have no digits to certify; leave out the field or the digits")
-    digits = whole_number(digits, "digits", 1)
-    require("precision", digits * 10 // 3, f"{brief(digits)} digits are asked for")
-    return field_for(f"ball:{math.ceil(digits * math.log2(10)) + 32}", *tables)
+class Size(NamedTuple):
+    """What a job is called, the entries that it holds at once, and the steps that it takes at the least."""
+
+    what: str
+    entries: int
+    steps: int
 
 
-def require_room(K: Field, shape: tuple[int, ...], what: str) -> None:
-    """Refuse a result whose balls cannot fit in memory."""
-    entries = math.prod(shape)
-    size = K.entry_bytes if K.precision is None else _BALL_BYTES + K.precision // 8
-    require_memory(entries * size, f"{what}, with {entries:,} entries,", "Use fewer nodes or less precision")
+def field_of_job(field: FieldSpec, digits: int | None, size: Size, nodes: Table, *others: Table) -> Field:
+    """Return the field of a result, or refuse a hopeless job before any of its input is converted."""
+    K = inferred(joined(kind for _, kind in (nodes, *others))) if field is None else named_field(field)
+    if digits is not None:
+        if K.characteristic:
+            raise InputError(
+                f"the elements of {K} have no digits to certify; leave out the field or the digits"
+            )
+        digits = whole_number(digits, "digits", 1)
+        require("precision", digits * 10 // 3, f"{brief(digits)} digits are asked for")
+        K = named_field(f"ball:{math.ceil(digits * math.log2(10)) + 2 * _GUARD}")
+    remedy = "Use fewer nodes or less precision"
+    entry_bytes = K.entry_bytes if K.precision is None else _BALL_BYTES + K.precision // 8
+    require_memory(size.entries * entry_bytes, size.what, remedy)
+    if K.precision is not None and K.machine_form != "floats":
+        require_work(
+            size.steps * product_seconds(K.precision), f"{size.what} at {K.precision:,} bits", remedy
+        )
+    elif K.swells:
+        require_simple_nodes(nodes, size.steps, size.what)
+    return field_for(K, nodes, *others)
 
 
 def finished(K: Field, elements: Array, what: str, digits: int | None = None) -> Result:

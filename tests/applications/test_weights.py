@@ -194,3 +194,21 @@ def test_a_large_graded_rule_is_still_right_entry_by_entry():
     w = special.roots_hermitenorm(220)[1]
     found = qsv.quadrature_weights("gauss-hermite:220", field="float64").to_numpy()
     np.testing.assert_allclose(found, w / math.sqrt(2), rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: qsv.quadrature_weights("gauss-legendre:80"),
+        lambda: qsv.quadrature_weights("gauss-laguerre:60"),
+        lambda: qsv.derivative_weights("gauss-radau:60", 1),
+        lambda: qsv.derivative_weights([f"x{k}" for k in range(60)], 20),
+        lambda: qsv.fit([f"x{k}" for k in range(9)], range(9), 5),
+        lambda: qsv.fit("gauss-legendre:100", range(100), 3),
+        lambda: qsv.vandermonde("gauss-hermite:100", degree=3).pinv(),
+        lambda: qsv.quadrature_weights("chebyshev:2000", digits=1_000_000),
+    ],
+)
+def test_a_hopeless_job_is_refused_and_names_the_cheap_way(call):
+    with pytest.raises(qsv.LimitError, match=r"--digits 20|less precision|Put numbers"):
+        call()

@@ -13,9 +13,10 @@ from exactqsv.bases.basis import Basis
 from exactqsv.bases.variables import Variable, at_points
 from exactqsv.errors import InputError, PrecisionError, RepeatedNodesError, brief
 from exactqsv.fields.contract import Array, Element, Field
+from exactqsv.limiting import require_work
 from exactqsv.matrices.accuracy import relative
 from exactqsv.matrices.fitting import floating
-from exactqsv.matrices.rounded_once import in_basis
+from exactqsv.matrices.rounded_once import Size, in_basis
 from exactqsv.progress import report
 from exactqsv.results import portable
 from exactqsv.scalars.gaussian import Gaussian
@@ -24,6 +25,7 @@ from exactqsv.scalars.scalar import Scalar, is_sympy
 from exactqsv.threads import cached_property
 
 _POINTS_AT_ONCE = 2048
+_TERM_PRODUCT, _MOST_UNKNOWNS = 1e-8, 50  # seconds for two terms; symbols that are counted
 
 # From this many entries of V, machine floats are worth their last bit or two (`benchmarks/run.py fit`).
 _FLOATING_FROM = 200_000
@@ -88,10 +90,26 @@ class LeastSquares:
         return sums[np.add.outer(np.arange(n), np.arange(n))], right
 
 
-def require_sizes(K: Field) -> None:
+def size_of_fit(m: int, n: int, columns: int = 1) -> Size:
+    """Return the size of the normal equations for m nodes and n coefficients."""
+    return Size(f"a fit of degree {n - 1:,} to {m:,} nodes", n * (n + columns), n * (m * columns + n * n))
+
+
+def require_suitable_field(K: Field, nodes: Table, degree: int) -> None:
+    """Refuse a field in which a fit has no meaning, or in which its formulas would swell beyond reach."""
     if K.characteristic:
         raise InputError(
             f"the elements of {K} have no size, so no sum of squares is least; use rational, or interpolate"
+        )
+    if K.swells:
+        # det VᴴV is the sum of the squares of V's minors. That of order n has about n!^1.6 terms.
+        symbols = [found for node in nodes.values if (found := getattr(node, "free_symbols", None))]
+        unknowns = min(len(symbols), len(set().union(*symbols)), _MOST_UNKNOWNS)
+        n = min(degree + 1, unknowns)
+        terms = math.comb(unknowns, n) * math.factorial(n) ** 1.6
+        what = f"a fit of degree {degree} to nodes with {unknowns} symbols or more"
+        require_work(
+            (n * terms) ** 2 * _TERM_PRODUCT, what, "Put numbers for some symbols, or lower the degree"
         )
 
 
