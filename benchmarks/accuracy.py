@@ -243,7 +243,9 @@ def outcomes(seed, n):
     )
     columns = np.arange(n) if n <= DENSE_UP_TO else np.linspace(0, n - 1, 3).astype(int)
     R, truths = small_truths(case, b) if n <= DENSE_UP_TO else large_truths(case, b, columns)
-    if not truths and n <= 4 * DENSE_UP_TO:  # Dense balls would take minutes, so these are the library's own.
+    if (
+        not truths and case.generators is None
+    ):  # Dense balls would take minutes, so these are the library's own.
         truths = {"solve": np.array(ours.solve(b, digits=25).tolist(), object)}
     A, right = rounded(R), b.astype(float)
     methods = ["dense"] + ["direct", "paper"] * (case.multiplicity == 1)

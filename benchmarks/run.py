@@ -6,9 +6,11 @@ import platform
 import time
 from importlib.metadata import version
 
+import accuracy
 import applications
 import exact
 import finite
+import floats
 import growth
 import measuring
 import other_fields
@@ -23,6 +25,10 @@ SECTIONS = {
     "weight-matrices": applications.weight_matrices,
     "evaluation": applications.evaluation,
     "fields": other_fields.table,
+    "floats": floats.plain,
+    "from-dense": floats.from_dense,
+    "first": floats.first,
+    "accuracy": accuracy.table,
     "finite": finite.table,
     "growth": growth.exponents,
     "memory": resources.memory,

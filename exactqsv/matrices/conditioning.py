@@ -10,6 +10,7 @@ from exactqsv.errors import InputError, choose
 from exactqsv.fields.contract import Array
 from exactqsv.fields.rough import rough
 from exactqsv.fields.selection import field
+from exactqsv.results.entries import Entry, presented
 from exactqsv.results.result import Result, elements_of
 from exactqsv.scalars.gaussian import Rational, parts, to_float, to_fraction
 from exactqsv.scalars.rounding import approximate, log2_magnitude
@@ -18,7 +19,7 @@ from exactqsv.scalars.scalar import arb_precision, dyadic, is_rational, midpoint
 Norm = Literal[1, 2, "1", "2", "inf", "fro"] | float
 
 
-def condition_number(matrix: Any, norm: Any) -> Any:
+def condition_number(matrix: Any, norm: Norm | str) -> Entry:
     """An exact field gives a Fraction or a SymPy expression, and 53 bits of the 2-norm's.
 
     Machine floats give a float, balls a ball, and the other fields an mpmath number.
@@ -40,14 +41,10 @@ def condition_number(matrix: Any, norm: Any) -> Any:
     balls = [A.to_flint() for A in both]
     with arb_precision(2 * bits + 64):
         kappa = _ball_norm(balls[0], norm, bits, K.rigorous) * _ball_norm(balls[1], norm, bits, K.rigorous)
-    with arb_precision(bits):
-        return (
-            +kappa
-            if K.rigorous
-            else _presented(midpoint(kappa), bits, True)
-            if kappa.is_finite()
-            else math.inf
-        )
+    if K.rigorous:
+        with arb_precision(bits):
+            return presented(K, +kappa)
+    return _presented(midpoint(kappa), bits, True) if kappa.is_finite() else math.inf
 
 
 def _presented(value: fmpq, bits: int, as_mpmath: bool) -> Any:
@@ -55,7 +52,7 @@ def _presented(value: fmpq, bits: int, as_mpmath: bool) -> Any:
         return rounded
     K = field(f"mp:{bits}")
     with K.arithmetic():
-        return K.present(K.convert(value))
+        return presented(K, K.convert(value))
 
 
 def _exact(both: tuple[Result, Result], norm: str) -> Any:

@@ -1,8 +1,8 @@
 """From a dense matrix to its displacement, and to generators of least rank."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from exactqsv.bases.basis import FieldSpec, as_basis, coefficient_tables, recurrence_over
+from exactqsv.bases.basis import Basis, FieldSpec, as_basis, coefficient_tables, recurrence_over
 from exactqsv.bases.discovery import square
 from exactqsv.bases.normal_form import times_m
 from exactqsv.bases.rank import factors_of_difference
@@ -12,7 +12,9 @@ from exactqsv.fields.selection import field_for
 from exactqsv.matrices.constructors import read_nodes
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.progress import working
 from exactqsv.results.result import Result, as_table
+from exactqsv.scalars.given import Matrix, Number, Numbers
 from exactqsv.scalars.intake import table
 
 
@@ -25,15 +27,16 @@ class Displacement(NamedTuple):
     rank: int
 
 
+@working("Finding the displacement")
 def displacement(
-    R: Any,
-    Omega: Any = None,
-    M: Any = None,
-    F: Any = None,
-    N: Any = None,
+    R: Matrix,
+    Omega: Matrix | None = None,
+    M: Matrix | None = None,
+    F: Matrix | None = None,
+    N: Matrix | None = None,
     *,
     field: FieldSpec = None,
-    tolerance: Any = None,
+    tolerance: Number | None = None,
 ) -> Displacement:
     """Return ΩRM − FRN with generators of least rank. A matrix that is left out is the identity.
 
@@ -63,8 +66,14 @@ def displacement(
     return Displacement(Result(K, difference), Result(K, G), Result(K, B), len(B))
 
 
+@working("Finding the generators")
 def from_dense(
-    R: Any, nodes: Any, basis: Any = "monomial", field: FieldSpec = None, *, tolerance: Any = None
+    R: Matrix,
+    nodes: Numbers,
+    basis: Basis | str = "monomial",
+    field: FieldSpec = None,
+    *,
+    tolerance: Number | None = None,
 ) -> StructuredMatrix:
     """Return R as a structured matrix, with generators of least rank for the pencil form, in O(αn²).
 
