@@ -1,5 +1,7 @@
 """Rough copies of a field's elements in float64, for choices and estimates that need no more."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from exactqsv.fields.contract import Array, Field
@@ -14,6 +16,9 @@ def rough(K: Field, elements: Array, exponent: int = 0) -> Array:
         for half in (exponent // 2, -(-exponent // 2)):  # The whole power may be out of range.
             wide *= 2.0**half
         return wide
+    if K.repairable and not exponent:
+        with K.arithmetic(), suppress(TypeError, OverflowError):  # Some are complex, or out of range.
+            return elements.astype(float)
     values = K.exported(elements).ravel()
     if exponent:
         values = np.array([approximate(a, 53, K.name) * dyadic(1, exponent) for a in values], object)

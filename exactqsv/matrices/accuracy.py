@@ -24,6 +24,10 @@ def too_large(K: Field, error: float) -> bool:
 
 def relative(K: Field, errors: Array, values: Array) -> float:
     """Return the greatest size of an item of `errors`, relative to that of the same item of `values`."""
+    if errors.dtype != object and values.dtype != object and errors.shape == values.shape:
+        above, below = (np.abs(a).reshape(len(a), -1).max(axis=1) for a in (errors, values))
+        if np.isfinite(above).all() and above.all() and below.all():
+            return float((np.log2(above, dtype=float) - np.log2(below, dtype=float)).max())
     ratios = [
         size if abs(size := log_size(K, error)) == math.inf else size - log_size(K, value)
         for error, value in zip(errors, values, strict=False)

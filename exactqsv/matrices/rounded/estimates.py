@@ -4,6 +4,7 @@ It holds only if the solver is near R⁻¹, which a probe shows: a fixed right-h
 """
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,8 +14,9 @@ from exactqsv.engines.choice import residual_for
 from exactqsv.engines.contract import Job, Solver
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
-from exactqsv.matrices.accuracy import is_finite, relative
+from exactqsv.matrices.accuracy import is_finite, log_size, relative
 
+_GUARD, _SAMPLED_FROM, _SAMPLED_ROWS = 64, 128, 4
 _MOST_STEPS = 4  # of refinement; each gains at least a quarter of the bits
 
 
@@ -102,6 +104,28 @@ def _near_underflow(K: Field, rows: Array) -> bool:
         return False
     sizes, info = np.abs(rows).max(axis=1), np.finfo(K.dtype)
     return bool(((sizes > 0) & (sizes < info.tiny / info.eps**2)).any())
+
+
+def sampled_defect(job: Job, A: Array) -> float:
+    """Return the size of a few rows of R·A − I, for a fraction of the cost of a whole residual.
+
+    That bounds the error only if the other rows are alike. So it is for multiprecision, where an inverse that
+    passes has 48 bits or more to spare before it would be warned of. Elsewhere it is infinite.
+    """
+    problem, K = job.problem, job.problem.K
+    precision, n = K.precision or 0, problem.n
+    if precision < _SAMPLED_FROM or not K.repairable or problem.confluent or problem.entries is not None:
+        return math.inf
+    if problem.input_bits(generators_only=True) > precision:  # One row's terms could cancel unseen.
+        return math.inf
+    finer, chosen = problem.finer(precision + _GUARD), np.linspace(0, n - 1, _SAMPLED_ROWS).astype(int)
+    L = finer.K
+    with L.arithmetic():
+        pencil, weights = finer.in_pencil_form, L.array(probe(_SAMPLED_ROWS))
+        rows = replace(pencil, x=pencil.x[chosen], G=pencil.G[:, chosen]).transposed().work().T
+        residual = L.matmul(L.matmul(weights, rows), A if type(K) is type(L) else K.rounded_to(L, A))[0]
+        np.subtract.at(residual, chosen, weights[0])
+        return log_size(L, residual)
 
 
 def product_error(job: Job, v: Array, found: Array, transposed: bool = False) -> float:

@@ -17,7 +17,14 @@ from exactqsv.errors import ZeroPivotError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.kernels.factors import unpacked
 from exactqsv.matrices.accuracy import is_finite, log_size, too_large
-from exactqsv.matrices.rounded.estimates import Answer, Estimator, good_enough, probe, product_error
+from exactqsv.matrices.rounded.estimates import (
+    Answer,
+    Estimator,
+    good_enough,
+    probe,
+    product_error,
+    sampled_defect,
+)
 from exactqsv.matrices.rounded.repair import (
     BREAKDOWNS,
     Compute,
@@ -90,6 +97,8 @@ def inverse(job: Job) -> Answer:
 
     def attempt() -> Answer:
         (A,) = compute(job)
+        if (defect := sampled_defect(job, A)) <= good_enough(K):
+            return Answer(K, A[None], defect)
         estimator = Estimator(job, _multiplying_by(K, A))
         worth_refining = n <= SMALL or estimator.defect - _TYPICAL_DEFECT > good_enough(K)
         if mends(job) and estimator.trusted and worth_refining and isinstance(estimator.residual, OnEntries):
