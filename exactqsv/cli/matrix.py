@@ -22,7 +22,7 @@ from exactqsv.results.result import single
 
 @working("Building the matrix")
 def _matrix(p: Problem) -> StructuredMatrix:
-    if p.G is None:
+    if p.G is None or p.B is None:
         return vandermonde(p.nodes, p.basis, p.field, multiplicities=p.multiplicities)
     return vandermonde_like(p.nodes, p.basis, p.G, p.B, p.field, p.form)
 

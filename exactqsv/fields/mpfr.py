@@ -1,6 +1,7 @@
 """`mp:BITS` on MPFR and MPC, through gmpy2."""
 
 import threading
+from collections.abc import Hashable
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -58,6 +59,10 @@ class MpfrField(MultiprecisionField):
                 gmpy2.mpc(x) if x.imag else gmpy2.mpfr(x.real, self.precision) for x in distinct.tolist()
             ]
         return np.fromiter(elements, object, len(elements))[where].reshape(values.shape)
+
+    def key(self, a: Element) -> Hashable:
+        key: Hashable = a
+        return key
 
     def rounded_to(self, other: Field, elements: Array) -> Array:
         """Past the range of machine floats they overflow, or underflow."""

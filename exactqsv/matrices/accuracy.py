@@ -1,10 +1,10 @@
 """Sizes of errors, as logarithms to base 2, and the warnings that a rounded result gets."""
 
+import contextlib
 import math
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -81,7 +81,7 @@ def finite(result: Result, what: str) -> Result:
     return result
 
 
-@contextmanager
+@contextlib.contextmanager
 def underflow_reported(K: Field) -> Iterator[None]:
     """Some arithmetics raise an error of their own when a divisor has been rounded to zero."""
     try:
@@ -106,8 +106,9 @@ def warn_of_loss(K: Field, what: str, error: float, method: str = "auto") -> Non
 
 
 def warn(message: str) -> None:
-    """Warn, and blame the first caller outside this package."""
-    package, level = str(Path(__file__).parents[1]), 1
-    while (caller := sys._getframe(level - 1)).f_back and caller.f_code.co_filename.startswith(package):
-        level += 1
+    """Warn, and blame the first caller outside this package and its decorators."""
+    ours = str(Path(__file__).parents[1]), contextlib.__file__
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(ours):
+        frame, level = frame.f_back, level + 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)

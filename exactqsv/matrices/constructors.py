@@ -1,11 +1,12 @@
 """Structured matrices from nodes, a basis and generators."""
 
-from typing import Any, overload
+from collections.abc import Iterable
+from typing import overload
 
 import numpy as np
 
 from exactqsv.bases import node_families
-from exactqsv.bases.basis import FieldSpec, as_basis
+from exactqsv.bases.basis import Basis, FieldSpec, as_basis
 from exactqsv.errors import InputError, brief, choose, whole_number
 from exactqsv.fields.contract import Array
 from exactqsv.fields.selection import field as named_field
@@ -13,8 +14,13 @@ from exactqsv.limiting import require
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.rectangular import RectangularMatrix
 from exactqsv.matrices.structured import StructuredMatrix
+from exactqsv.progress import working
+from exactqsv.scalars.containers import is_sequence, listed
+from exactqsv.scalars.given import Matrix, Numbers
 from exactqsv.scalars.infinity import without_infinity
-from exactqsv.scalars.intake import Category, Table, is_sequence, joined, table, vector
+from exactqsv.scalars.intake import Category, Table, joined, table, vector
+
+Counts = Iterable[int] | int | None  # a multiplicity for each node, or one for all
 
 # A larger matrix is converted on first use, so that a hopeless job is refused first.
 _CHECKED_AT_ONCE = 20_000
@@ -22,27 +28,27 @@ _CHECKED_AT_ONCE = 20_000
 
 @overload
 def vandermonde(
-    nodes: Any,
-    basis: Any = "monomial",
+    nodes: Numbers,
+    basis: Basis | str = "monomial",
     field: FieldSpec = None,
     *,
-    multiplicities: Any = None,
+    multiplicities: Counts = None,
     degree: None = None,
 ) -> StructuredMatrix: ...
 
 
 @overload
 def vandermonde(
-    nodes: Any, basis: Any = "monomial", field: FieldSpec = None, *, degree: int
+    nodes: Numbers, basis: Basis | str = "monomial", field: FieldSpec = None, *, degree: int
 ) -> RectangularMatrix: ...
 
 
 def vandermonde(
-    nodes: Any,
-    basis: Any = "monomial",
+    nodes: Numbers,
+    basis: Basis | str = "monomial",
     field: FieldSpec = None,
     *,
-    multiplicities: Any = None,
+    multiplicities: Counts = None,
     degree: int | None = None,
 ) -> StructuredMatrix | RectangularMatrix:
     """Return the matrix V[i, j] = Qⱼ(xᵢ).
@@ -60,14 +66,15 @@ def vandermonde(
             raise InputError(
                 "a rectangular matrix has no derivatives; leave out multiplicities or the degree"
             )
-        require("size", degree := whole_number(degree, "the degree"), f"the degree is {brief(degree)}")
+        degree = whole_number(degree, "the degree")
+        require("size", degree, f"the degree is {brief(degree)}")
         return RectangularMatrix(x, as_basis(basis), degree, None if field is None else named_field(field))
     finite, infinite = without_infinity(nodes)
     return plain_matrix(read_nodes(finite), infinite, basis, field, multiplicities)
 
 
 def plain_matrix(
-    x: Table, infinite: int | None, basis: Any, field: FieldSpec, multiplicities: Any
+    x: Table, infinite: int | None, basis: Basis | str, field: FieldSpec, multiplicities: Counts
 ) -> StructuredMatrix:
     """Like `vandermonde`, for nodes that have been read."""
     counts = _multiplicities(multiplicities, len(x.values))
@@ -79,15 +86,23 @@ def plain_matrix(
 
 
 def vandermonde_like(
-    nodes: Any, basis: Any, G: Any, B: Any, field: FieldSpec = None, form: str = "sylvester"
+    nodes: Numbers,
+    basis: Basis | str,
+    G: Numbers | Matrix,
+    B: Numbers | Matrix,
+    field: FieldSpec = None,
+    form: str = "sylvester",
 ) -> StructuredMatrix:
     """Return the R with D⁻¹R − RW = GB (the Sylvester form), or with RM − DRN = GB (the pencil form).
 
     G is n×α and B is α×n. For α = 1 they may be flat. Only the pencil form allows a zero node.
     """
     pencil = choose(form, ("sylvester", "pencil"), "form") == "pencil"
-    x, (left, left_kind), (right, right_kind) = read_nodes(nodes), table(G, "G"), table(B, "B")
-    n, left, right = len(x.values), left[:, None] if left.ndim == 1 else left, np.atleast_2d(right)
+    x = read_nodes(nodes)
+    n = len(x.values)
+    (left, left_kind), (right, right_kind) = table(G, "G"), table(B, "B")
+    left = left[:, None] if left.ndim == 1 else left
+    right = np.atleast_2d(right)
     if len(left) != n or right.shape != left.shape[::-1] or not left.size:
         raise InputError(
             f"the shapes disagree: with {n} nodes, G must be {n}×α and B must be α×{n} for one α ≥ 1, "
@@ -98,7 +113,7 @@ def vandermonde_like(
     )
 
 
-def read_nodes(nodes: Any) -> Table:
+def read_nodes(nodes: Numbers) -> Table:
     """Read numbers, or the name of a family such as "chebyshev:9"."""
     x = vector(node_families.nodes(nodes) if isinstance(nodes, str) and ":" in nodes else nodes, "nodes")
     if not len(x.values):
@@ -106,19 +121,18 @@ def read_nodes(nodes: Any) -> Table:
     return x
 
 
-def _multiplicities(given: Any, count: int) -> Array:
+def _multiplicities(given: Counts, count: int) -> Array:
     if given is None:
         return np.ones(count, np.int64)
-    values = list(given) if is_sequence(given) else [given] * count
-    for value in values:
-        if isinstance(value, bool) or not hasattr(value, "__index__") or value < 1:
-            raise InputError(f"a multiplicity must be a whole number of at least 1, not {brief(repr(value))}")
+    each = listed(given, "multiplicities") if is_sequence(given) else [given] * count
+    values = [whole_number(value, "a multiplicity", least=1) for value in each]
     if len(values) != count:
         raise InputError(f"there are {count} nodes but {len(values)} multiplicities; give one for each node")
-    require("size", total := sum(map(int, values)), f"the multiplicities add up to {brief(total)}")
-    return np.array([int(value) for value in values], np.int64)
+    require("size", sum(values), f"the multiplicities add up to {brief(sum(values))}")
+    return np.array(values, np.int64)
 
 
+@working("Reading the matrix")
 def _checked(definition: Definition, field: FieldSpec) -> StructuredMatrix:
     """Convert now, so that bad input is refused where it is given.
 

@@ -83,8 +83,8 @@ class Definition:
     def _bits(self, generators_only: bool = False) -> int:
         """Return the length of the longest rational in the input. Two of the generators multiply."""
         if generators_only:
-            return sum(longest(table.values) for table in self.generators or ())
-        return max(self._bits(generators_only=True), *(longest(table.values) for table in self.tables))
+            return sum(_longest(table.values) for table in self.generators or ())
+        return max(self._bits(generators_only=True), *(_longest(table.values) for table in self.tables))
 
     def _converted(self, K: Field) -> Problem:
         run = runner_for(K, self.n)
@@ -162,7 +162,7 @@ def _is_double(a: fmpq) -> bool:
     return bool(a.height_bits() <= _DOUBLE and a.q & (a.q - 1) == 0)
 
 
-def longest(values: Array) -> int:
+def _longest(values: Array) -> int:
     """Return about how many bits it takes to write the longest rational of a table."""
     if values.dtype == object:
         bits = (part.height_bits() for a in values.flat if is_rational(a) for part in parts(a))

@@ -179,7 +179,7 @@ def _problem(given: Any) -> tuple[Definition, Table | None]:
         raise InputError(f"the problem is a problem file or a structured matrix, not {brief(repr(given))}")
     p = problems.read_problem(given)
     # Exact input is checked in a field so fine that it merges no nodes that a study could tell apart.
-    if p.G is None:
+    if p.G is None or p.B is None:
         R = vandermonde(p.nodes, p.basis, "mp:65536", multiplicities=p.multiplicities)
     else:
         R = vandermonde_like(p.nodes, p.basis, p.G, p.B, "mp:65536", p.form)
