@@ -144,6 +144,11 @@ class Problem:
         """Return the elements of R."""
         return self.transposed().full().T[...] if self.entries is None else self.entries
 
+    def rows(self, chosen: Array) -> Array:
+        """Return some rows of a matrix that has no derivatives."""
+        pencil = self.in_pencil_form
+        return replace(pencil, x=pencil.x[chosen], G=pencil.G[:, chosen]).dense()
+
     def transposed(self) -> Blocks:
         """Return Rᵀ, a few rows at a time."""
         return self._sweep(self.x, self.orders, self.in_pencil_form.G, self.in_pencil_form.B)

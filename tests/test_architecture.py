@@ -144,12 +144,12 @@ PUBLIC = {
     "exactqsv.study": "Results load run",
 }
 MEMBERS = {
-    "StructuredMatrix": """B G basis compressed_inverse cond dense det dtype field form inverse lu matvec
+    "StructuredMatrix": """B G T basis compressed_inverse cond dense det dtype field form inverse lu matvec
         nodes plan rmatvec shape solve""",
-    "CompressedInverse": "X Y column dense dtype field matvec rmatvec row shape shift",
+    "CompressedInverse": "T X Y column dense dtype field matvec rmatvec row shape shift",
     "Result": "T elements shape subs sum to_flint to_fractions to_mpmath to_numpy to_sympy tolist",
     "Polynomial": "coefficients degree derivative integral to_numpy to_sympy",
-    "RectangularMatrix": "cond dense dtype field lstsq matvec nodes pinv rmatvec shape",
+    "RectangularMatrix": "T cond dense dtype field lstsq matvec nodes pinv rmatvec shape",
 }
 
 

@@ -121,15 +121,10 @@ def runner_for(K: Field, n: int) -> Runner:
 def residual_for(job: Job) -> residuals.Residual:
     """Return the way to take residuals at more precision, for a field that rounds."""
     problem, K = job.problem, job.problem.K
-    compiled = isinstance(problem.run, FloatRunner) and problem.entries is None
-    kind: type[residuals.Residual] = residuals.Multiprecision
-    if compiled and K.dtype.kind == "f":
-        kind = residuals.Compiled
-    elif K.machine_form == "floats" and K.repairable:  # These two use BLAS, which strict floats must not.
-        kind = residuals.Streamed if compiled else residuals.OnEntries
-    found = job.once("residual", lambda: kind(job))
-    if found.gain > 0:
-        return found
-    return job.once(
-        "second residual", lambda: residuals.Multiprecision(job)
-    )  # The entries cancel, or overflow.
+    if isinstance(problem.run, FloatRunner) and problem.entries is None:
+        return job.once("residual", lambda: residuals.Compiled(job))
+    if K.machine_form == "floats" and K.repairable:  # It uses BLAS, which strict floats must not.
+        on_entries = job.once("on entries", lambda: residuals.OnEntries(job))
+        if on_entries.gain > 0:  # If not, the entries cancel or overflow.
+            return on_entries
+    return job.once("residual", lambda: residuals.Multiprecision(job))

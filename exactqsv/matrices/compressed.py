@@ -11,10 +11,13 @@ from exactqsv.engines.generators import InverseGenerators
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.machine import any_complex
 from exactqsv.fields.selection import field_for
+from exactqsv.fields.widening import is_too_narrow
 from exactqsv.limiting import require_memory
 from exactqsv.matrices.operator import Operator, fits_any_field
+from exactqsv.progress import working
 from exactqsv.results import lowest_terms
-from exactqsv.results.result import Result, needs_wider_field, storage_of, table_of
+from exactqsv.results.entries import Entry, presented
+from exactqsv.results.result import Result, storage_of, table_of
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.intake import Table
 
@@ -46,9 +49,10 @@ class CompressedInverse(Operator):
         return Result(self.field, self._generators.Y)
 
     @property
-    def shift(self) -> Any:
-        return self.field.present(self._generators.sigma)
+    def shift(self) -> Entry:
+        return presented(self.field, self._generators.sigma)
 
+    @working("Assembling")
     def dense(self) -> Result:
         """Return every entry."""
         n, integers = self.shape[0], self._generators.integers
@@ -67,9 +71,7 @@ class CompressedInverse(Operator):
         column: Result = self[:, operator.index(j)]
         return column
 
-    def __getitem__(self, key: Any) -> Any:
-        """Index with whole numbers and slices, as in [i, j], [i], [:, j] or [2:5, :3]."""
-        i, j = key if isinstance(key, tuple) else (key, slice(None))
+    def _part(self, i: int | slice, j: int | slice) -> Result | Entry:
         rows, columns = (range(self.shape[0])[index] for index in (i, j))
         chosen = np.atleast_1d(np.array(columns, int))
         K, shape = self.field, (*np.shape(rows), *np.shape(columns))
@@ -78,7 +80,7 @@ class CompressedInverse(Operator):
         with K.arithmetic():
             stream = self._generators.inverse(chosen)
             part = stream.row(rows) if isinstance(rows, int) else stream.full()[i]
-        return Result(K, part.reshape(shape)) if shape else K.present(part[0])
+        return Result(K, part.reshape(shape)) if shape else presented(K, part[0])
 
     def __repr__(self) -> str:
         n = self.shape[0]
@@ -97,7 +99,7 @@ class CompressedInverse(Operator):
         return self._generators.inverse().times(rows, transposed)
 
     def _apply(self, given: Table, transposed: bool) -> tuple[Field, Storage]:
-        inverse, wider = self, needs_wider_field(self.field, given)
+        inverse, wider = self, is_too_narrow(self.field, given)
         if not fits_any_field(given) and (wider or self.field.machine_form != "rationals"):
             tables = [table_of(part) for part in self._parts()]
             inverse = _converted(field_for(None if wider else self.field, *tables, given), tables)

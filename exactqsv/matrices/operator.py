@@ -90,8 +90,14 @@ class Operator(ABC):
     @overload
     def __getitem__(self, key: Any) -> Entry: ...
     def __getitem__(self, key: Any) -> Any:
-        """Index as in NumPy. The first index forms the entries, and they are kept."""
+        """Index as in NumPy. Entries that must be formed for that are kept."""
+        indices = key if isinstance(key, tuple) else (key, slice(None))
+        if len(indices) == 2 and all(isinstance(index, int | np.integer | slice) for index in indices):
+            return self._part(*indices)
         return self._formed[key]
+
+    def _part(self, rows: int | slice, columns: int | slice) -> Result | Entry:
+        return self._formed[rows, columns]
 
     @cached_property
     def _formed(self) -> Result:
@@ -169,11 +175,8 @@ class Transposed(Operator):
     def dense(self) -> Result:
         return self._matrix.dense().T
 
-    def __getitem__(self, key: Any) -> Any:
-        i, j = key if isinstance(key, tuple) else (key, slice(None))
-        if not all(isinstance(index, int | slice) for index in (i, j)):
-            return super().__getitem__(key)
-        part = self._matrix[j, i]
+    def _part(self, rows: int | slice, columns: int | slice) -> Result | Entry:
+        part = self._matrix._part(columns, rows)
         return part.T if isinstance(part, Result) else part
 
     def __repr__(self) -> str:

@@ -17,6 +17,7 @@ from exactqsv.errors import InputError, SingularMatrixError, choose
 from exactqsv.fields.contract import Field
 from exactqsv.fields.machine import any_complex
 from exactqsv.fields.selection import field as named_field
+from exactqsv.fields.widening import kept_or_widened
 from exactqsv.kernels.factors import unpacked
 from exactqsv.matrices import accuracy, pricing
 from exactqsv.matrices.certified import certified
@@ -24,14 +25,26 @@ from exactqsv.matrices.compressed import CompressedInverse
 from exactqsv.matrices.conditioning import Norm, condition_number
 from exactqsv.matrices.definition import Definition
 from exactqsv.matrices.determinant import determinant
-from exactqsv.matrices.operator import Operator, as_matrix, columns_as_rows, fits_any_field, shaped_like
+from exactqsv.matrices.operator import (
+    Operator,
+    Transposed,
+    as_matrix,
+    columns_as_rows,
+    fits_any_field,
+    shaped_like,
+)
 from exactqsv.matrices.rounded import operations as rounded
 from exactqsv.matrices.rounded.repair import mends
 from exactqsv.problem import Options, Problem
-from exactqsv.results.result import Result, needs_wider_field, single
+from exactqsv.progress import working
+from exactqsv.results.entries import Entry
+from exactqsv.results.result import Result, single
 from exactqsv.results.storage import Storage
+from exactqsv.scalars.given import Matrix, Numbers
 from exactqsv.scalars.intake import Table
 from exactqsv.threads import cached_property
+
+_FORMED_UP_TO = 500  # Up to this size, indexing forms the whole matrix once.
 
 
 class StructuredMatrix(Operator):
@@ -68,6 +81,11 @@ class StructuredMatrix(Operator):
         return cast(Result, listed)
 
     @property
+    def T(self) -> "TransposedMatrix":
+        """The transpose, without conjugation."""
+        return TransposedMatrix(self)
+
+    @property
     def form(self) -> str:
         """The equation that G and B satisfy: "sylvester" or "pencil"."""
         return "pencil" if self._definition.pencil else "sylvester"
@@ -82,6 +100,7 @@ class StructuredMatrix(Operator):
         """The right generator, α×n."""
         return Result(self.field, self._problem.B)
 
+    @working("Evaluating")
     def dense(self) -> Result:
         """Return every entry."""
         self._require_room(None, self.shape[0])
@@ -92,6 +111,7 @@ class StructuredMatrix(Operator):
             found = rounded.dense(self._job("inverse"))
         return accuracy.reported(Result(K, found.elements[0]), found.error, "the matrix")
 
+    @working("Inverting")
     def inverse(self, method: Method = "auto", *, digits: int | None = None) -> Result:
         """Return the inverse.
 
@@ -103,8 +123,14 @@ class StructuredMatrix(Operator):
             return self._certified(lambda R: R.inverse(method), digits)
         return inverse_of(self, method, Options(), check=True)
 
+    @working("Solving")
     def solve(
-        self, b: Any, transpose: bool = False, *, method: Method = "auto", digits: int | None = None
+        self,
+        b: Numbers | Matrix,
+        transpose: bool = False,
+        *,
+        method: Method = "auto",
+        digits: int | None = None,
     ) -> Result:
         """Return R⁻¹b, or R⁻ᵀb without conjugation. b is flat or n×k, and the result has its shape."""
         given = columns_as_rows(b, self.shape[0], "the right-hand side")
@@ -113,10 +139,11 @@ class StructuredMatrix(Operator):
             return self._certified(lambda R: R.solve(b, transpose, method=method), digits)
         return solution(self, given, bool(transpose), method, Options(), check=True)
 
-    def det(self, *, digits: int | None = None) -> Any:
+    def det(self, *, digits: int | None = None) -> Entry:
         """Return the determinant. It is zero for a singular matrix. With `digits` it is a certified ball."""
         return determinant_of(self, digits)[0]
 
+    @working("Factoring")
     def lu(self) -> tuple[Result, Result, Result]:
         """Return P, L and U with R == P @ L @ U, by Algorithm 1. L has a unit diagonal."""
         self._require_room("lu", 2 * self.shape[0])
@@ -132,6 +159,7 @@ class StructuredMatrix(Operator):
                 P, L, U = found.elements
         return Result(K, P), Result(K, L), Result(K, U)
 
+    @working("Inverting")
     def compressed_inverse(self) -> CompressedInverse:
         """Return the inverse as 2αn numbers, from which any entry, row, column or product follows."""
         self._require_room("compressed_inverse", 2 * self._definition.alpha)
@@ -143,7 +171,8 @@ class StructuredMatrix(Operator):
         accuracy.reported(Result(self.field, probed.elements), probed.error, "the inverse")
         return CompressedInverse(generators)
 
-    def cond(self, norm: Norm = 2, *, digits: int | None = None) -> Any:
+    @working("Finding the condition number")
+    def cond(self, norm: Norm = 2, *, digits: int | None = None) -> Entry:
         """Return ‖R‖·‖R⁻¹‖ in the norm 1, 2, "inf" or "fro". Exact fields round only the 2-norm."""
         if digits is not None:
             return self._certified(lambda R: single(R.cond(norm)), digits)[0]
@@ -183,8 +212,8 @@ class StructuredMatrix(Operator):
         """Return the matrix over a field that holds the table too."""
         if fits_any_field(given):
             return self._problem
-        widen = self._spec is None and needs_wider_field(self.field, given)
-        return self._definition.over(None if widen else self.field, given)
+        K = kept_or_widened(self.field, given) if self._spec is None else self.field
+        return self._definition.over(K, given)
 
     def _certified(self, job: Callable[["StructuredMatrix"], Result], digits: int) -> Result:
         if self._spec is not None and (K := named_field(self._spec)).characteristic:
@@ -204,6 +233,29 @@ class StructuredMatrix(Operator):
         accuracy.reported(Result(K, rows), error, "the product")
         return K, rows
 
+    def _apply_unchecked(self, given: Table, transposed: bool) -> tuple[Field, Storage]:
+        problem = self._problem_with(given)
+        with problem.K.arithmetic():
+            rows = problem.times(problem.K.array(given.values), transposed)
+        accuracy.finite(Result(problem.K, rows), "the product")
+        return problem.K, rows
+
+    def _part(self, rows: int | slice, columns: int | slice) -> Result | Entry:
+        """Each row follows from its own node and generators, so a few rows need none of the others."""
+        problem, n = self._problem, self.shape[0]
+        chosen = np.atleast_1d(np.arange(n)[rows])
+        if n <= _FORMED_UP_TO or not 0 < len(chosen) < n or problem.confluent or problem.entries is not None:
+            return super()._part(rows, columns)
+        K = problem.K
+        if K.repairable:
+            problem = problem.finer(2 * (K.precision or 0) + problem.input_bits(generators_only=True))
+        with problem.K.arithmetic():
+            elements = problem.rows(chosen)
+        found = accuracy.finite(
+            Result(K, problem.K.rounded_to(K, elements) if K.repairable else elements), "the matrix"
+        )
+        return found[slice(None) if isinstance(rows, slice) else 0, columns]
+
     def _is_real(self) -> bool:
         return not any_complex((table.values for table in self._definition.tables), "float64")
 
@@ -213,6 +265,32 @@ class StructuredMatrix(Operator):
         pricing.require_short_fractions(self._problem, operation, columns)
         if operation not in (None, "solve"):  # A solve is priced with its right-hand side.
             pricing.require_tame_growth(self._problem, operation)
+
+
+class TransposedMatrix(Transposed):
+    """The transpose of a structured matrix, which does its work."""
+
+    T: StructuredMatrix
+
+    def inverse(self, method: Method = "auto", *, digits: int | None = None) -> Result:
+        return self.T.inverse(method, digits=digits).T
+
+    def solve(
+        self,
+        b: Numbers | Matrix,
+        transpose: bool = False,
+        *,
+        method: Method = "auto",
+        digits: int | None = None,
+    ) -> Result:
+        return self.T.solve(b, not transpose, method=method, digits=digits)
+
+    def det(self, *, digits: int | None = None) -> Entry:
+        return self.T.det(digits=digits)
+
+    def cond(self, norm: Norm = 2, *, digits: int | None = None) -> Entry:
+        swapped: dict[str, Norm] = {"1": "inf", "inf": 1}
+        return self.T.cond(swapped.get(str(norm).lower(), norm), digits=digits)
 
 
 # The command line and the studies come in here.
@@ -236,7 +314,9 @@ def inverse_of(R: StructuredMatrix, method: str, options: Options, check: bool =
         else:
             found = rounded.inverse(job)
             result, error = Result(K, found.elements[0]), found.error
-    return accuracy.reported(result, error, "the inverse", method) if check else result
+    if check and (K.rigorous or accuracy.too_large(K, error)):  # Otherwise the probe has met every entry.
+        accuracy.reported(result, error, "the inverse", method)
+    return result
 
 
 def solution(
@@ -257,6 +337,7 @@ def solution(
     return accuracy.reported(result, error, "the solution", method) if check else result
 
 
+@working("Finding the determinant")
 def determinant_of(R: StructuredMatrix, digits: int | None = None) -> Result:
     """Return det R as a vector of one entry, which keeps its field."""
     if digits is None:

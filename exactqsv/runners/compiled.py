@@ -17,7 +17,7 @@ from exactqsv.fields.selection import field
 from exactqsv.parallel import cores, start
 from exactqsv.results.storage import Words
 from exactqsv.runners import cache, words
-from exactqsv.runners.runner import DOUBLE_DOUBLE, Runner
+from exactqsv.runners.runner import Runner, double_double_dtype
 from exactqsv.threads import Lock
 
 # What a kernel's first call must do: nothing; load its code; compile it; or interpret it.
@@ -159,13 +159,19 @@ class FloatRunner(_CompiledRunner):
 
 
 class DoubleDoubleRunner(_CompiledRunner):
-    """Works in double-double arithmetic, on float64 in and out."""
+    """Works in double-double arithmetic. It loads multiprecision numbers too, and unloads floats."""
 
-    dtype, arithmetic, seed = DOUBLE_DOUBLE, "double_double", None
+    def __init__(self, K: Field, word: type | np.dtype[Any] = float) -> None:
+        super().__init__(K)
+        self.word = np.dtype(word)
+        self.dtype, self.seed = double_double_dtype(self.word), self.word.type(1)
+        self.arithmetic = f"double_{self.word.name}"
 
     def load(self, elements: Array) -> Array:
         work = self.zeros(elements.shape)
         work["high"] = elements
+        if elements.dtype == object:
+            work["low"] = elements - work["high"]
         return work
 
     def unload(self, work: Array) -> Array:
@@ -173,18 +179,13 @@ class DoubleDoubleRunner(_CompiledRunner):
         return total
 
     def interpret(self, kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        K, exactly = field("mp:106"), np.frompyfunc(float, 1, 1)
+        K = field("mp:106")
 
         def decode(work: Array) -> Array:
-            elements: Array = K.one * exactly(work["high"]) + exactly(work["low"])
+            elements: Array = K.one * work["high"].astype(object) + work["low"]
             return elements
 
-        def encode(elements: Array) -> Array:
-            work = self.load(elements.astype(float))
-            work["low"] = elements - exactly(work["high"])
-            return work
-
-        return self._on_copies(kernel, K, arguments, decode, encode)
+        return self._on_copies(kernel, K, arguments, decode, self.load)
 
 
 class ResidueRunner(_CompiledRunner):

@@ -10,11 +10,15 @@ from exactqsv.fields.contract import Array, Field
 from exactqsv.progress import report
 from exactqsv.results.storage import Storage
 
-# How a compiled runner's working arrays hold one double-double, and the residues modulo a batch of primes.
-DOUBLE_DOUBLE = np.dtype([("high", float), ("low", float)], align=True)
+# How a compiled runner's working arrays hold the residues modulo a batch of primes.
 LANE_COUNT, LANE_PRIME_BITS = 8, 50
 LANE_RESIDUES = np.dtype([("lanes", float, LANE_COUNT)], align=True)
 CACHE_LINE = 64  # bytes
+
+
+def double_double_dtype(word: type | np.dtype[Any]) -> np.dtype[Any]:
+    """Return how a working array holds the sum of two floats, real or complex."""
+    return np.dtype([("high", word), ("low", word)], align=True)
 
 
 class Runner:

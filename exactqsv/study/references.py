@@ -97,7 +97,8 @@ def as_held(case: Case, precision: Field | None) -> tuple[Definition, Table | No
 def job(task: str, b: Table | None) -> Job:
     if task == "inverse":
         return StructuredMatrix.inverse
-    if fits.is_fit(task) and b is not None:
+    assert b is not None
+    if fits.is_fit(task):
         return lambda R: fits.rectangular(definition_of(R), task, R.field).lstsq(b)
     return partial(StructuredMatrix.solve, b=b, transpose=task == "solve-transposed")
 

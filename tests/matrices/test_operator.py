@@ -65,3 +65,20 @@ def test_what_is_not_supported_names_the_way():
     ):
         with pytest.raises((AttributeError, TypeError), match=message):
             job()
+
+
+def test_the_transpose_solves_and_inverts():
+    R, b = qsv.vandermonde(NODES, "legendre").T, sympy.Matrix([1, 2, 3, 5])
+    assert R.inverse() == A.T.inv()
+    assert R.solve(b) == A.T.solve(b)
+    assert R.solve(b, transpose=True) == A.solve(b)
+    assert R.det() == A.det()
+    assert R.cond(1) == A.T.norm(1) * A.T.inv().norm(1) != R.cond(np.inf)
+
+
+@pytest.mark.parametrize("field", ["rational", "float64", "gf:65537"])
+def test_a_few_rows_of_a_large_matrix_need_no_others(field, monkeypatch):
+    V = qsv.vandermonde(range(-300, 301), "chebyshev_u", field)
+    monkeypatch.setattr(type(V), "dense", None)
+    assert V[301, 600] == V.T[600, 301] == 601  # Uₖ(1) = k + 1
+    assert V[300:302, 4:7:2] == [[1, -1], [5, 7]]

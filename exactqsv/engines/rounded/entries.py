@@ -6,7 +6,6 @@ each step lost is then found for many columns at once, and a second run carries 
 """
 
 import math
-from collections.abc import Iterator
 from functools import reduce
 from operator import add
 from typing import NamedTuple
@@ -31,22 +30,25 @@ _SAFE_RANGE = 2.0**800  # Past this scale, or its reciprocal, a low word could u
 
 
 class Columns(NamedTuple):
-    """Some columns of R, as rows. Each entry is within 2⁻⁵³·doubt of the truth, or doubt² over its scale."""
+    """The columns of R, as rows. `doubt` is how far float64 alone was off; we are off by about its square."""
 
     entries: DoubleDouble
     doubt: Array
 
 
-def columns(problem: Problem, at_once: int) -> Iterator[Columns]:
-    """Yield the columns of a matrix over machine floats, so many at a time."""
-    sweep = _Sweep(problem)
-    height = max(1, _BLOCK // problem.n)
-    for first in range(0, problem.n, at_once):
-        last = min(first + at_once, problem.n)
-        blocks = [sweep.block(slice(k, min(k + height, last))) for k in range(first, last, height)]
-        high, low, doubt = map(np.concatenate, zip(*blocks, strict=True)) if blocks[1:] else blocks[0]
-        yield Columns(DoubleDouble(high, low), doubt)
-        report("Evaluating", last, problem.n)
+def _columns(problem: Problem) -> Columns:
+    n, dtype = problem.n, np.result_type(problem.K.dtype, float)
+    if problem.entries is not None:
+        given = problem if problem.faithful else problem.finer(SOURCE_BITS)
+        with given.K.arithmetic():
+            return Columns(DoubleDouble.of(given.dense().T, dtype), np.zeros((n, n)))
+    sweep, height = _Sweep(problem), max(1, _BLOCK // n)
+    high, low, doubt = np.empty((n, n), dtype), np.empty((n, n), dtype), np.empty((n, n))
+    for first in range(0, n, height):
+        ks = slice(first, min(first + height, n))
+        high[ks], low[ks], doubt[ks] = sweep.block(ks)
+        report("Evaluating", ks.stop, n)
+    return Columns(DoubleDouble(high, low), doubt)
 
 
 class _Sweep:
@@ -151,13 +153,4 @@ class Balanced:
 
 def of(job: Job) -> Balanced:
     """Return the whole matrix."""
-    return job.once("entries", lambda: Balanced(_every_column(job.problem)))
-
-
-def _every_column(problem: Problem) -> Columns:
-    if problem.entries is None:
-        return next(columns(problem, problem.n))
-    given = problem if problem.faithful else problem.finer(SOURCE_BITS)
-    with given.K.arithmetic():
-        found = DoubleDouble.of(given.dense().T, np.result_type(problem.K.dtype, float))
-    return Columns(found, np.zeros(found.high.shape))
+    return job.once("entries", lambda: Balanced(_columns(job.problem)))

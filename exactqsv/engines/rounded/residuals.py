@@ -13,12 +13,10 @@ from exactqsv.engines.rounded.double_double import BITS, SOURCE_BITS, DoubleDoub
 from exactqsv.fields.contract import Array
 from exactqsv.fields.selection import field
 from exactqsv.runners.compiled import DoubleDoubleRunner
-from exactqsv.runners.runner import DOUBLE_DOUBLE
 
 Sides = tuple[Array, Array]
 
 _GUARD = 64  # bits
-_AT_ONCE = 64  # columns of a matrix that is too large to keep
 
 
 class Residual(ABC):
@@ -37,17 +35,6 @@ class Residual(ABC):
     def both(self, y: Sides, b: Sides) -> Sides:
         """Return b − R·y for the first of each pair, and b − Rᵀ·y for the second."""
         return self(y[0], b[0], False), self(y[1], b[1], True)
-
-    def _split(self, b: Array) -> DoubleDouble:
-        dtype = np.result_type(self.problem.K.dtype, float)
-        if b.dtype != object:
-            return DoubleDouble(b.astype(dtype))
-        L = field(f"mp:{SOURCE_BITS}")
-        with L.arithmetic():
-            return DoubleDouble.of(L.array(b), dtype)
-
-    def _difference(self, b: Array, product: DoubleDouble) -> Array:
-        return (self._split(b) + -product).rounded().astype(self.problem.K.dtype)
 
 
 class Multiprecision(Residual):
@@ -79,30 +66,14 @@ class OnEntries(Residual):
         self.gain = self.matrix.gain + BITS - (problem.K.precision or 0)
 
     def __call__(self, y: Array, b: Array, transposed: bool) -> Array:
-        return self._difference(b, self.matrix.times(y, transposed))
-
-
-class Streamed(Residual):
-    """Like `OnEntries`, in O(n) memory: the entries are made again for each call."""
-
-    gain: float = _GUARD
-
-    def __call__(self, y: Array, b: Array, transposed: bool) -> Array:
-        high, low = np.zeros((2, *y.shape), np.result_type(y, float))
-        total = DoubleDouble(high, low)
-        for block, found in enumerate(entries.columns(self.problem, _AT_ONCE)):
-            part, some = entries.Balanced(found), slice(block * _AT_ONCE, (block + 1) * _AT_ONCE)
-            self.gain = min(self.gain, part.gain + BITS - (self.problem.K.precision or 0))
-            if transposed:
-                product = part.times(y, True)
-                high[:, some], low[:, some] = product.high, product.low
-            else:
-                total += part.times(y[:, some], False)
-        return self._difference(b, total)
+        L, dtype = field(f"mp:{SOURCE_BITS}"), self.problem.K.dtype
+        with L.arithmetic():
+            given = DoubleDouble.of(L.array(b) if b.dtype == object else b, np.result_type(dtype, float))
+        return (given + -self.matrix.times(y, transposed)).rounded().astype(dtype)
 
 
 class Compiled(Residual):
-    """Runs the kernels on compiled double-doubles, for real machine floats."""
+    """Runs the kernels on compiled double-doubles, for machine floats."""
 
     gain = 40  # The rest of the low word's 53 bits is left for the recurrence to lose.
 
@@ -121,14 +92,7 @@ class Compiled(Residual):
         L, dtype = field(f"mp:{SOURCE_BITS}"), self.problem.K.dtype
         with L.arithmetic():
             right, left = (L.array(rows) if rows.dtype == object else rows for rows in b)
-            found = self.given.residuals(_SplittingRunner(self.given.K), y, (right, left))
+            found = self.given.residuals(
+                DoubleDoubleRunner(self.given.K, np.result_type(dtype, float)), y, (right, left)
+            )
         return -found[0].astype(dtype), -found[1].astype(dtype)
-
-
-class _SplittingRunner(DoubleDoubleRunner):
-    """Keeps a multiprecision number's second word too."""
-
-    def load(self, elements: Array) -> Array:
-        words, work = DoubleDouble.of(elements, np.dtype(float)), np.empty(elements.shape, DOUBLE_DOUBLE)
-        work["high"], work["low"] = words.high, 0 if words.low is None else words.low
-        return work

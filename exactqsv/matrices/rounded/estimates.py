@@ -4,7 +4,6 @@ It holds only if the solver is near R⁻¹, which a probe shows: a fixed right-h
 """
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -121,8 +120,7 @@ def sampled_defect(job: Job, A: Array) -> float:
     finer, chosen = problem.finer(precision + _GUARD), np.linspace(0, n - 1, _SAMPLED_ROWS).astype(int)
     L = finer.K
     with L.arithmetic():
-        pencil, weights = finer.in_pencil_form, L.array(probe(_SAMPLED_ROWS))
-        rows = replace(pencil, x=pencil.x[chosen], G=pencil.G[:, chosen]).transposed().work().T
+        rows, weights = finer.rows(chosen), L.array(probe(_SAMPLED_ROWS))
         residual = L.matmul(L.matmul(weights, rows), A if type(K) is type(L) else K.rounded_to(L, A))[0]
         np.subtract.at(residual, chosen, weights[0])
         return log_size(L, residual)

@@ -73,7 +73,8 @@ def narrowed(answer: Answer, K: Field) -> Answer:
     if K.machine_form == "floats":
         sizes = [size for item in answer.elements if (size := log_size(answer.K, item)) > -math.inf]
         error = max(error, math.log2(np.finfo(K.dtype).smallest_subnormal) - min(sizes, default=math.inf))
-    return Answer(K, answer.K.rounded_to(K, answer.elements), error, answer.trusted)
+    elements = answer.K.rounded_to(K, answer.elements)
+    return Answer(K, elements, error if is_finite(K, elements) else math.inf, answer.trusted)
 
 
 def _entry_by_entry(job: Job, found: Answer) -> Answer:

@@ -7,26 +7,30 @@ import operator
 from typing import Any
 
 from llvmlite import ir
-from numba import float64, from_dtype, types
+from numba import complex128, float64, from_dtype, types
 from numba.core import cgutils
 
-from exactqsv.runners.numba.jit import Wrapper, construct, intrinsic, lay_out, operation, overload
-from exactqsv.runners.runner import DOUBLE_DOUBLE
+from exactqsv.runners.numba.jit import Wrapper, construct, intrinsic, jitable, lay_out, operation, overload
+from exactqsv.runners.runner import double_double_dtype
 
 WIDTH = 4  # how many go through the processor's vector unit at once
 
 
 class DoubleDoubles(Wrapper):
-    """Its words are a tuple of two floats, or an array of DOUBLE_DOUBLE."""
+    """Its words are a tuple of two floats, real or complex, or an array of such records."""
 
 
 lay_out(DoubleDoubles, words=lambda typ: typ.words)
-DOUBLE_DOUBLE_TYPE, RECORD = DoubleDoubles(types.UniTuple(float64, 2)), from_dtype(DOUBLE_DOUBLE)
+DOUBLE_DOUBLE_TYPE, RECORD = DoubleDoubles(types.UniTuple(float64, 2)), from_dtype(double_double_dtype(float))
+COMPLEX_TYPE, COMPLEX_RECORD = (
+    DoubleDoubles(types.UniTuple(complex128, 2)),
+    from_dtype(double_double_dtype(complex)),
+)
 
 
 @intrinsic
 def double_doubles(typing: Any, words: Any) -> Any:
-    """Make a pair of (high, low), or pairs of an array of DOUBLE_DOUBLE."""
+    """Make a pair of (high, low), or pairs of an array of records."""
     return DoubleDoubles(words)(words), construct
 
 
@@ -77,6 +81,35 @@ def _multiply(a: Any, b: Any) -> Any:
     return double_doubles(_multiplied(a.words, b.words))
 
 
+@jitable
+def _parts(a: Any) -> Any:
+    high, low = a.words
+    return double_doubles((high.real, low.real)), double_doubles((high.imag, low.imag))
+
+
+@jitable
+def _joined(re: Any, im: Any) -> Any:
+    return double_doubles((complex(re.words[0], im.words[0]), complex(re.words[1], im.words[1])))
+
+
+@operation(operator.add, COMPLEX_TYPE)
+def _add_complex(a: Any, b: Any) -> Any:
+    (p, q), (r, s) = _parts(a), _parts(b)
+    return _joined(p + r, q + s)
+
+
+@operation(operator.sub, COMPLEX_TYPE)
+def _subtract_complex(a: Any, b: Any) -> Any:
+    (p, q), (r, s) = _parts(a), _parts(b)
+    return _joined(p - r, q - s)
+
+
+@operation(operator.mul, COMPLEX_TYPE)
+def _multiply_complex(a: Any, b: Any) -> Any:
+    (p, q), (r, s) = _parts(a), _parts(b)
+    return _joined(p * r - q * s, p * s + q * r)
+
+
 @intrinsic
 def vector_products(typing: Any, out: Any, u: Any, v: Any, add: Any, mask: Any) -> Any:
     """Write uᵢ·vᵢ to outᵢ, or `add` it, WIDTH at a time, and return how many were done. u may be one pair.
@@ -119,6 +152,7 @@ def vector_products(typing: Any, out: Any, u: Any, v: Any, add: Any, mask: Any) 
     return (types.intp(out, u, v, types.boolean, types.intp), generate) if contiguous else None
 
 
+@operation(operator.eq, COMPLEX_TYPE)
 @operation(operator.eq, DOUBLE_DOUBLE_TYPE)
 def _equal(a: Any, b: Any) -> Any:
     return a.words == b.words
@@ -143,5 +177,7 @@ def _put(array: Any, index: Any, value: Any) -> Any:
         array.words[index].high, array.words[index].low = value.words
 
     return (
-        put if isinstance(array, DoubleDoubles) and array.is_array and value == DOUBLE_DOUBLE_TYPE else None
+        put
+        if isinstance(array, DoubleDoubles) and array.is_array and isinstance(value, DoubleDoubles)
+        else None
     )

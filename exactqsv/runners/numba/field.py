@@ -11,6 +11,8 @@ from numba import types, uint64
 from numba.core import cgutils
 
 from exactqsv.runners.numba.double_double import (
+    COMPLEX_RECORD,
+    COMPLEX_TYPE,
     DOUBLE_DOUBLE_TYPE,
     RECORD,
     WIDTH,
@@ -43,7 +45,7 @@ def _field(typing: Any, zero: Any, one: Any, strict: Any) -> Any:
 def field_from(seed: Any) -> Any:
     """In compiled code, return K for a prime, an array of primes, or a float type's (zero, one, strict).
 
-    None stands for double-doubles.
+    A lone 1, real or complex, stands for double-doubles.
     """
 
 
@@ -63,11 +65,12 @@ def _field_from(seed: Any) -> Any:
         return _field(seed[0], seed[1], seed[2])
 
     def doubled(seed: Any) -> Any:
-        return _field(double_doubles((0.0, 0.0)), double_doubles((1.0, 0.0)), False)
+        zero = seed - seed
+        return _field(double_doubles((zero, zero)), double_doubles((seed, zero)), False)
 
     if isinstance(seed, types.Array):
         return in_lanes
-    return {uint64: modular, types.none: doubled}.get(seed, floating)
+    return {uint64: modular, types.float64: doubled, types.complex128: doubled}.get(seed, floating)
 
 
 @intrinsic
@@ -83,9 +86,12 @@ def borrowed(typing: Any, K: Any, arguments: Any) -> Any:
             return types.BaseTuple.from_types(
                 [retyped(part) for part in typ], getattr(typ, "instance_class", None)
             )
-        wrapper = {uint64: Residues, RECORD: DoubleDoubles, LANES_RECORD: Lanes}.get(
-            getattr(typ, "dtype", None)
-        )
+        wrapper = {
+            uint64: Residues,
+            RECORD: DoubleDoubles,
+            COMPLEX_RECORD: DoubleDoubles,
+            LANES_RECORD: Lanes,
+        }.get(getattr(typ, "dtype", None))
         return wrapper(typ) if wrapper else typ
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -101,7 +107,7 @@ def borrowed(typing: Any, K: Any, arguments: Any) -> Any:
                 return array._getvalue()
             made = cgutils.create_struct_proxy(retyped(typ))(context, builder)
             made.words = array._getvalue()
-            if typ.dtype != RECORD:
+            if typ.dtype not in (RECORD, COMPLEX_RECORD):
                 zero = cgutils.create_struct_proxy(K)(context, builder, values[0]).zero
                 made.modulus = cgutils.create_struct_proxy(K.element)(context, builder, zero).modulus
             return made._getvalue()
@@ -114,7 +120,12 @@ def borrowed(typing: Any, K: Any, arguments: Any) -> Any:
 @intrinsic
 def _zero_words(typing: Any, K: Any, shape: Any) -> Any:
     """Return the array that holds some zeros. `np.zeros` would take four more functions to compile."""
-    dtype = {RESIDUE: uint64, LANES: LANES_RECORD, DOUBLE_DOUBLE_TYPE: RECORD}.get(K.element, K.element)
+    dtype = {
+        RESIDUE: uint64,
+        LANES: LANES_RECORD,
+        DOUBLE_DOUBLE_TYPE: RECORD,
+        COMPLEX_TYPE: COMPLEX_RECORD,
+    }.get(K.element, K.element)
     several = isinstance(shape, types.BaseTuple)
     typ = types.Array(dtype, len(shape) if several else 1, "C")
 
@@ -148,7 +159,9 @@ def _zeros(K: Any, shape: Any) -> Any:
     def in_lanes(K: Any, shape: Any) -> Any:
         return lanes(_zero_words(K, shape), K.zero.modulus)
 
-    return {RESIDUE: modular, LANES: in_lanes, DOUBLE_DOUBLE_TYPE: doubled}.get(K.element, floating)
+    return {RESIDUE: modular, LANES: in_lanes, DOUBLE_DOUBLE_TYPE: doubled, COMPLEX_TYPE: doubled}.get(
+        K.element, floating
+    )
 
 
 @overload_method(CompiledField, "residue")
