@@ -10,6 +10,7 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 PATIENCE = 1.0  # seconds of work before the line appears
@@ -22,6 +23,17 @@ def _draw(text: str, over: int) -> int:
     if text or over:
         os.write(1, f"{text.ljust(over)}\r".encode("ascii", "replace"))
     return len(text)
+
+
+def _is_ours() -> bool:
+    """Return False while a pager reads single keys from the terminal, or the job is in the background."""
+    if sys.platform != "win32":
+        import termios
+
+        with suppress(OSError, termios.error):
+            local_modes = termios.tcgetattr(1)[3]
+            return bool(local_modes & termios.ICANON) and os.tcgetpgrp(1) == os.getpgrp()
+    return True
 
 
 def _main() -> None:
@@ -50,7 +62,8 @@ def _main() -> None:
                 text, shown = "", _draw("", shown)
             if message is None:
                 return
-        if text and messages.empty() and (seconds := time.monotonic() - began) > PATIENCE:
+        seconds = time.monotonic() - began
+        if text and messages.empty() and seconds > PATIENCE and _is_ours():
             shown = _draw(f"{seconds:3.0f} s  {text}", shown)
 
 

@@ -12,7 +12,7 @@ from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.selection import field_for
 from exactqsv.fields.widening import is_too_narrow, wider
-from exactqsv.progress import report
+from exactqsv.progress import report, working
 from exactqsv.results import arithmetic, conversion, display, lowest_terms, portable
 from exactqsv.results.entries import Entry, formatted_entry, presented
 from exactqsv.results.storage import Storage
@@ -142,6 +142,7 @@ class Result:
         """Return the sum of all entries, or the sums along an axis. (`np.sum` passes `out`.)"""
         return _result_or_entry(self.field, arithmetic.total(self.field, elements_of(self), axis))
 
+    @working("Substituting")
     def subs(
         self, values: Mapping[Any, object] | Iterable[tuple[Any, object]] | str, value: object = None
     ) -> "Result":
@@ -185,16 +186,19 @@ class Result:
         """Return the exact values as Fractions in nested lists. The entries must be real rationals."""
         return self._mapped(lambda a: conversion.fraction(self.field.export(a)), Fraction)
 
+    @working("Converting")
     def to_flint(
         self,
     ) -> "flint.fmpq_mat | flint.nmod_mat | flint.fmpz_mod_mat | flint.arb_mat | flint.acb_mat":
         """Return the FLINT matrix that suits the field. A vector is a column."""
         return conversion.flint_matrix(self.field, rows_of(self), (*self.shape, 1)[:2])
 
+    @working("Converting")
     def to_sympy(self) -> "sympy.Matrix":
         """Return a SymPy Matrix. A vector is a column."""
         return conversion.sympy_matrix(self.field, rows_of(self))
 
+    @working("Converting")
     def to_mpmath(self, bits: int | None = None) -> "mpmath.matrix":
         """Return an mpmath matrix. A vector is a column.
 
@@ -204,7 +208,8 @@ class Result:
 
     def to_numpy(self, dtype: DTypeLike | None = None) -> Array:
         """Return a new NumPy array, each entry correctly rounded to `dtype` (float64 or complex128)."""
-        return conversion.numpy_array(self.field, self._storage, dtype)
+        with working("Converting"):
+            return conversion.numpy_array(self.field, self._storage, dtype)
 
     # What other libraries call
 
@@ -255,6 +260,7 @@ class Result:
         """Return the result as input for another computation."""
         return as_table(self.field, elements_of(self))
 
+    @working("Converting")
     def _mapped(self, function: Callable[[Any], Any], fraction: type[Fraction] | None = None) -> list[Any]:
         """Apply a function to each entry. If it makes a real rational a `fraction`, there is a faster way."""
         if fraction and lowest_terms.applies(self._storage):
@@ -301,12 +307,14 @@ def _entrywise(operation: Callable[[Any, Any], Any], left: object, right: object
         )
     if operation is operator.truediv and axes[1] == 2:
         raise TypeError("a number cannot be divided by a matrix; use inverse(), or elements() entry by entry")
-    return Result(*arithmetic.entrywise(operation, _preferred(left, right), a, b))
+    with working("Computing"):
+        return Result(*arithmetic.entrywise(operation, _preferred(left, right), a, b))
 
 
 def _product(left: object, right: object) -> ResultOrEntry:
     a, b = table(left, "the left factor"), table(right, "the right factor")
-    return _result_or_entry(*arithmetic.product(_preferred(left, right), a, b))
+    with working("Multiplying"):
+        return _result_or_entry(*arithmetic.product(_preferred(left, right), a, b))
 
 
 def _result_or_entry(K: Field, elements: Array) -> ResultOrEntry:

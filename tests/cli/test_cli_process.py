@@ -176,6 +176,13 @@ print("done")
     assert left_on_screen(shown) == "warning: odd\ndone\n"
 
 
+@pytest.mark.parametrize("first", ["tty.setcbreak(2)", "os.environ['EXACTQSV_PROGRESS'] = '0'"])
+def test_nothing_is_drawn_over_a_pager_or_against_the_users_wish(first):
+    script = f"import os, time, tty\nfrom exactqsv.progress import working\n{first}\n"
+    script += "with working('Pondering'): time.sleep(1.5)"
+    assert on_a_terminal("-c", script, program=[sys.executable]) == ""
+
+
 def test_a_long_command_says_what_it_is_doing():
     job = ["invert", "--nodes", "harmonic:120", "--method", "dense"]
     assert " s  Inverting" in on_a_terminal(*job, until="Inverting")

@@ -5,10 +5,12 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 
 from exactqsv.errors import InputError, brief
 from exactqsv.limiting import limit, require
+from exactqsv.progress import paused
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -35,8 +37,8 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     most = limit("memory") // _OVERHEAD
     try:
         if path == "-":
-            stream = sys.stdin.buffer
-            data = _drained(stream.read, most)
+            with paused() if sys.stdin.isatty() else nullcontext():  # Someone may be typing.
+                data = _drained(sys.stdin.buffer.read, most)
         else:
             size = Path(path).stat().st_size
             require("memory", size * _OVERHEAD, f"{path} has {size:,} bytes, and needs far more to be read")
