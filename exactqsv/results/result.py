@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.selection import field_for
-from exactqsv.fields.widening import is_too_narrow, wider
+from exactqsv.fields.widening import wider
 from exactqsv.progress import report, working
 from exactqsv.results import arithmetic, conversion, display, lowest_terms, portable
 from exactqsv.results.entries import Entry, formatted_entry, presented
@@ -371,6 +371,3 @@ def single(value: Any) -> Result:
     K = field_for(None, given)
     with K.arithmetic():
         return Result(K, K.array(given.values))
-
-
-needs_wider_field = is_too_narrow

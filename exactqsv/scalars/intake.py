@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from exactqsv.errors import InputError, brief
 from exactqsv.scalars import constants, galois
-from exactqsv.scalars.containers import as_array, listed
-from exactqsv.scalars.containers import is_sequence as is_sequence
+from exactqsv.scalars.containers import as_array, is_sequence, listed
 from exactqsv.scalars.gaussian import Gaussian, gaussian
 from exactqsv.scalars.grammar import parse
 from exactqsv.scalars.scalar import Irrational, Scalar, dyadic, is_rational, is_sympy, midpoint
