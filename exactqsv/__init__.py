@@ -7,6 +7,7 @@
 
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from exactqsv import bases, fields
 from exactqsv.applications.differentiation import derivative_weights
@@ -64,9 +65,13 @@ __all__ = [
 
 _forward_old_modules()
 
+if _TYPE_CHECKING:  # With `__getattr__` in sight, a type checker would pass any misspelt name.
+    from exactqsv import proofs as proofs
+    from exactqsv import study as study
+else:
 
-def __getattr__(name: str) -> _ModuleType:
-    """`proofs` and `study` load heavy libraries, so they are imported when they are first wanted."""
-    if name not in ("proofs", "study"):
-        raise AttributeError(f"module 'exactqsv' has no attribute {name!r}")
-    return _import_module(f"exactqsv.{name}")
+    def __getattr__(name: str) -> _ModuleType:
+        """`proofs` and `study` load heavy libraries, so they are imported when they are first wanted."""
+        if name not in ("proofs", "study"):
+            raise AttributeError(f"module 'exactqsv' has no attribute {name!r}")
+        return _import_module(f"exactqsv.{name}")

@@ -44,7 +44,9 @@ def imports(path):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{path} has a relative import"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            # The package names the two modules that it loads on demand, for type checkers alone.
+            lazy = path == ROOT / "exactqsv" / "__init__.py" and node.col_offset > 0
+            yield from (f"{node.module}.{alias.name}" for alias in node.names if not lazy)
 
 
 def layer_of(path):
