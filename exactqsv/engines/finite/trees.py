@@ -91,6 +91,8 @@ class BasisTree(_Tree):
             T = T[:, :1, :1]  # G is zero, or never reaches Q.
         leaves = _constants(K, T)
         leaves[:, 0, 0] += _variable(K) * self.delta
+        # G₀ is zero and Gₙ is not needed. That halves the products along both edges of the tree.
+        leaves[0, :, 1:] = leaves[-1, 1:, :] = _constants(K, K.zeros(1))
         super().__init__(K, leaves, np.matmul)
         self.last = self.root[0, 0] * c.delta[0]  # Qₙ
 
