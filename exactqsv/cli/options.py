@@ -59,7 +59,9 @@ NODES = [
     ),
     option("--interval", metavar="A,B", help="The interval of a node family.  [default: -1,1]"),
     option("--basis", metavar="NAME", help="Such as legendre or jacobi:1/2,3.  [default: monomial]"),
-    option("--field", metavar="NAME", help="rational, symbolic, float64, mp:BITS, ball:BITS, gf:P, ..."),
+    option(
+        "--field", metavar="NAME", help="rational, symbolic, float64, mp:BITS, ball:BITS, gf:P, gf:2^8, ..."
+    ),
 ]
 MATRIX = [
     *NODES,

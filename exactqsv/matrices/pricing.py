@@ -1,13 +1,12 @@
 """The price of a job, in memory and in work. A hopeless one is refused before it starts.
 
-The rates are those of one core, and err low. Nothing here reads a clock.
+The rates are rough, and those of one core. Nothing here reads a clock.
 """
 
 import math
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from functools import reduce
-from itertools import accumulate
 from operator import mul
 
 import numpy as np
@@ -36,8 +35,9 @@ _PRODUCTS, _PRODUCTS_FOR_DET = 2, 0.5  # of long numbers, at the least, for each
 _TERM, _WRITTEN_TERM, _TERM_PRODUCT = 1e-6, 3e-5, 1e-8
 
 _FEW_UNKNOWNS = 6  # Rows and columns that bring a new unknown. Up to this many, no job is hopeless.
-_SAMPLED_TERMS = 100  # A sample with entries this long shows the growth, and is still quick.
+_SAMPLED_TERMS = 120  # A sample with an entry this long shows the growth, and is still quick.
 _LARGEST_SAMPLE = 14
+_LARGEST_LOGARITHM = 200  # of an estimate, so that its square is still a float
 _EXPONENTIAL = 1.3  # Less growth than this for each unknown may be that of a polynomial.
 
 _RESULTS = {
@@ -113,17 +113,20 @@ def require_tame_growth(
     rows = np.argsort(np.logical_not(new_in_row), kind="stable")
     if problem.confluent:  # The sample takes each node once, without its derivatives.
         rows = rows[[K.is_zero(order) for order in problem.orders[rows]]]
-    unknowns = [0, *accumulate(new_in_row[i] + new_in_column[k] for k, i in enumerate(rows))]  # by size
-    if min(unknowns[-1], n) <= _FEW_UNKNOWNS:
+    row_count, column_count = sum(new_in_row), sum(new_in_column)
+    if row_count + column_count <= _FEW_UNKNOWNS:
         return
     samples = list(_samples(problem, operation, rows, b, transposed))
     if len(samples) < 3:
         return
     (smaller, fewer), (size, terms) = samples[-3], samples[-1]  # Two steps, since parity may matter.
-    growth = (terms / fewer) ** (1 / max(unknowns[size] - unknowns[smaller], 1))
-    if growth < _EXPONENTIAL or unknowns[size] == unknowns[smaller]:
+
+    # The rows get the blame if they brought unknowns between those two sizes, and else the columns.
+    novelties = [new_in_row[i] for i in rows] if row_count > smaller else new_in_column
+    sampled, to_come = sum(novelties[smaller:size]), sum(novelties[size:])
+    if not sampled or (growth := (terms / fewer) ** (1 / sampled)) < _EXPONENTIAL:
         return
-    terms *= math.exp(min((unknowns[-1] - unknowns[size]) * math.log(growth), 200))
+    terms *= math.exp(min(to_come * math.log(growth), _LARGEST_LOGARITHM))
     written = {"det": 1, "solve": n, "compressed_inverse": n}.get(operation, n * n)
     seconds = terms * (n * n * _TERM + written * _WRITTEN_TERM)
     if not problem.plain:  # An elimination multiplies long entries by each other.
@@ -166,8 +169,8 @@ def _samples(
                 lengths = list(map(problem.K.terms, _answer(part, operation, side, transposed)))
         except (SingularMatrixError, PrecisionError):  # A part of a regular matrix may be singular.
             continue
-        yield k, (terms := max(sum(lengths) / len(lengths), 1))
-        if terms > _SAMPLED_TERMS:
+        yield k, max(sum(lengths) / len(lengths), 1)
+        if max(lengths) > _SAMPLED_TERMS:
             return
 
 

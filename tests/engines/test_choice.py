@@ -55,14 +55,15 @@ rational   | complex     | 4      | direct, direct, direct, direct, direct
 rational   | complex     | 16     | multimodular, multimodular, multimodular, direct, multimodular
 symbolic   | plain       | 4      | traub, traub, differences, direct, traub
 symbolic   | like        | 4      | direct, direct, direct, direct, direct
-gf:65537   | plain       | 4 100  | product tree, product tree, differences, direct, product tree
+gf:2^61-1  | plain       | 4      | traub, traub, differences, direct, traub
+gf:65537   | plain       | 8 100  | product tree, product tree, differences, direct, product tree
 gf:65537   | plain       | 1002   | traub, product tree, differences, direct, product tree
 gf:65537   | confluent   | 4 100  | FLINT modulo p, FLINT modulo p, differences, dense, -
 gf:65537   | like        | 4 100  | FLINT modulo p, FLINT modulo p, FLINT modulo p, direct, FLINT modulo p
 gf:65537   | like        | 1002   | direct, direct, direct, direct, direct
 gf:2^61-1  | like        | 4 200  | direct, direct, direct, direct, direct
-gf:2^127-1 | plain       | 4 1002 | product tree, product tree, differences, direct, product tree
-gf:7       | whole field | 7      | product tree, product tree, differences, dense, -
+gf:2^127-1 | plain       | 8 1002 | product tree, product tree, differences, direct, product tree
+gf:11      | whole field | 11     | product tree, product tree, differences, dense, -
 gf:2^8     | whole field | 256    | product tree, product tree, differences, dense, -
 ball:64    | plain       | 4 200  | traub, bjorck-pereyra, differences, direct, direct
 ball:64    | like        | 4 200  | direct, direct, direct, direct, direct

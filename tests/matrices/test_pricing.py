@@ -2,8 +2,10 @@
 
 import pytest
 import sympy
+from click.testing import CliRunner
 
 import exactqsv as qsv
+from exactqsv.cli import main
 from exactqsv.progress import listening
 
 
@@ -59,6 +61,12 @@ def test_digits_are_priced_before_a_node_is_computed(job):
         job(qsv.vandermonde("chebyshev:500"))
 
 
+def test_a_result_of_100_gigabytes_is_refused_on_the_command_line():
+    done = CliRunner().invoke(main, ["invert", "--nodes", "chebyshev:500", "--digits", "1000000"])
+    assert done.exit_code == 2
+    assert "fewer digits" in done.stderr
+
+
 @pytest.mark.slow
 def test_what_only_looks_hopeless_runs():
     x, scales = symbols("x", 30), symbols("s", 30)
@@ -68,6 +76,7 @@ def test_what_only_looks_hopeless_runs():
     assert scaled.inverse()[1, 1] == 29 / scales[0]
     rows = qsv.vandermonde_like(range(30), "monomial", scales, [1] + [0] * 29, form="pencil")
     assert rows.inverse()[0, 0] == 1 / scales[0]
+    assert qsv.vandermonde([*x[:7], *range(25)], "legendre:orthonormal").solve([1] * 32, True).shape == (32,)
     assert qsv.vandermonde(range(30), "hermite_e:orthonormal").inverse().shape == (30, 30)
 
 

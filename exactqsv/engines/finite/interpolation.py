@@ -13,8 +13,9 @@ from exactqsv.runners.runner import Runner
 from exactqsv.runners.stream import Blocks
 from exactqsv.runners.vectorised import VectorisedRunner
 
-# The sizes from which the trees solve sooner than the compiled Traub-like method does, once that is loaded
-# (`benchmarks/run.py finite`). They beat the interpreted one at any size.
+# The sizes from which the trees solve sooner than the Traub-like method does: interpreted, and then compiled
+# and loaded (`benchmarks/run.py finite`).
+_INTERPRETED_FROM = 8
 _MONOMIALS_FROM = 250
 _FROM_PER_ROW_OF_T = 500
 
@@ -33,7 +34,7 @@ class ProductTree(Engine):
     def pays(self, job: Job) -> bool:
         problem = job.problem
         if type(problem.run) is Runner:
-            return True
+            return problem.n >= _INTERPRETED_FROM
         if job.operation == "inverse":
             return False
         least = _MONOMIALS_FROM if is_monomial(problem) else _FROM_PER_ROW_OF_T * problem.c.forward.shape[1]

@@ -216,9 +216,9 @@ class MatrixMarket(_Language):
     copies_digits = False
 
     def entry(self, value: Scalar) -> str:
+        if getattr(value, "free_symbols", None):
+            raise InputError("a Matrix Market file cannot hold symbols; write CSV or JSON")
         if self.K.precision is None and not self.K.characteristic:
-            if getattr(value, "free_symbols", None):
-                raise InputError("a Matrix Market file cannot hold symbols; write CSV or JSON")
             re, im = (shortest(part, 53).text for part in parts(approximate(value, 53, "float64")))
             return re if im == "0.0" else self.complex(re, im)
         return super().entry(value)
