@@ -5,9 +5,9 @@
 [[2, -2, 1], [-3, 4, -1], [1, -2, 1]]
 """
 
+import typing as _typing
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
-from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from exactqsv import bases, fields
 from exactqsv.applications.differentiation import derivative_weights
@@ -65,7 +65,7 @@ __all__ = [
 
 _forward_old_modules()
 
-if _TYPE_CHECKING:  # With `__getattr__` in sight, a type checker would pass any misspelt name.
+if _typing.TYPE_CHECKING:  # With `__getattr__` in sight, a type checker would pass any misspelt name.
     from exactqsv import proofs as proofs
     from exactqsv import study as study
 else:
