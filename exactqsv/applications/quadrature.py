@@ -76,8 +76,8 @@ def quadrature_weights(
         if ends.values.shape[1:] != (2,):
             raise InputError("intervals is a list of pairs of ends, as in [(0, 1), (0, 2)]")
         return _over_intervals(x, ends, field, digits)
-    if interval is None and (own := _own_weight_function(x)):
-        return _from_moments(x, *own, field, digits)
+    if interval is None and (family := _unbounded_family(x)):
+        return _gauss_rule(x, family, field, digits)
     weights: Result = _over_intervals(x, _one_interval(x, interval), field, digits)[0]
     return weights
 
@@ -201,12 +201,29 @@ class RootOfPi(Irrational):
         return sympy.sqrt(sympy.pi)
 
 
-def _own_weight_function(x: Table) -> tuple[Basis, Table] | None:
-    """For Gauss–Laguerre or Gauss–Hermite nodes, return their basis and its moments."""
-    first, n = x.values[0], len(x.values)
-    if n > 1 and not isinstance(first, Root):
+_MASSES = {"laguerre": 1, "hermite": RootOfPi()}  # the integrals of their weight functions
+
+
+def _unbounded_family(x: Table) -> str | None:
+    """Return "laguerre" or "hermite" if these are that family's nodes."""
+    n = len(x.values)
+    if n > 1 and not isinstance(x.values[0], Root):
         return None
-    for family, mass in (("laguerre", 1), ("hermite", RootOfPi())):
-        if set(x.values.tolist()) == set(roots(family, n)):
-            return as_basis(family), table([mass, *[0] * (n - 1)], "moments")
-    return None
+    return next((family for family in _MASSES if set(x.values.tolist()) == set(roots(family, n))), None)
+
+
+def _gauss_rule(x: Table, family: str, field: FieldSpec, digits: int | None) -> Result:
+    """Hermite's weights are proportional to ωⱼ², and Laguerre's to ωⱼ²/xⱼ. So in balls nothing cancels."""
+    n = len(x.values)
+    moments = table([_MASSES[family], *[0] * (n - 1)], "moments")
+    K = field_of_job(field, digits, Size(f"finding {n:,} weights", n, n * n), x, moments)
+    if K.precision is None:
+        return _from_moments(x, as_basis(family), moments, K, None)
+
+    def job(W: Field) -> Array:
+        nodes = W.array(x.values)
+        omega = barycentric_weights(W, nodes)
+        shares = omega * omega / nodes if family == "laguerre" else omega * omega
+        return np.asarray(shares * (W.element(_MASSES[family]) / shares.sum()))
+
+    return finished(K, computed(K, job, "the weights", graded=True), "a weight", digits)

@@ -24,7 +24,7 @@ from exactqsv.matrices.fitting.normal_equations import (
     require_suitable_field,
     size_of_fit,
 )
-from exactqsv.matrices.operator import Operator, as_matrix, shaped_like
+from exactqsv.matrices.operator import Operator
 from exactqsv.matrices.rounded_once import Size, computed, computed_rows, field_of_job, finished
 from exactqsv.progress import working
 from exactqsv.results import portable
@@ -80,9 +80,14 @@ class RectangularMatrix(Operator):
     @working("Fitting")
     def lstsq(self, b: Numbers | Matrix, *, digits: int | None = None) -> Result:
         """Return the c that minimises ‖Vc − b‖₂. b is flat, or has a column for each problem."""
-        given = self._fitting(b, 0, "the right-hand side")
-        columns = Table(given.values.reshape(self.shape[0], -1), given.kind)
-        K = self._field_of_fit(digits, size_of_fit(*self.shape, columns.values.shape[1]), given)
+        given, (m, n) = table(b, "the right-hand side"), self.shape
+        if len(given.values) != m or not given.values.size:
+            raise InputError(
+                f"the right-hand side has shape {given.values.shape}, but the matrix is {m}×{n}; give {m} "
+                f"numbers, or {m} rows of them"
+            )
+        columns = Table(given.values.reshape(m, -1), given.kind)
+        K = self._field_of_fit(digits, size_of_fit(m, n, columns.values.shape[1]), given)
         problem = LeastSquares(self._nodes, columns, None, self.degree, K.machine_form == "floats")
         solution = problem.coefficients(K, self.basis)
         return finished(K, solution[:, 0] if given.values.ndim == 1 else solution, "the solution", digits)
@@ -100,11 +105,6 @@ class RectangularMatrix(Operator):
         inverse = (lambda: self.pinv().T) if str(norm) == "2" else self.pinv
         return condition_number(SimpleNamespace(field=self.field, dense=self.dense, inverse=inverse), norm)
 
-    def __matmul__(self, other: Any) -> Result:
-        values, kind = self._fitting(other, 1, "the right factor")
-        rows = Table(values.T, kind)
-        return shaped_like(rows, *self._apply(as_matrix(rows), False))
-
     def __repr__(self) -> str:
         return "<{}×{} Vandermonde matrix, basis {}, over {}>".format(
             *self.shape, self.basis.name, self.field
@@ -114,7 +114,6 @@ class RectangularMatrix(Operator):
         nodes = Table(portable.each(portable.freeze, self._nodes.values), self._nodes.kind)
         return _unpickle, (nodes, self.basis, self.degree, self._spec)
 
-    @working("Multiplying")
     def _apply(self, given: Table, transposed: bool) -> tuple[Field, Storage]:
         K = self._field_with(given)
 
@@ -150,16 +149,6 @@ class RectangularMatrix(Operator):
 
     def _entries(self, K: Field, rows: Array | slice = slice(None)) -> Array:
         return np.stack(list(self._columns(K, rows)), axis=1)
-
-    def _fitting(self, data: object, axis: int, name: str) -> Table:
-        """Read a vector or a matrix that has as many rows as this matrix has along the axis."""
-        given, (m, n) = table(data, name), self.shape
-        if len(given.values) != self.shape[axis] or not given.values.size:
-            raise InputError(
-                f"{name} has shape {given.values.shape}, but the matrix is {m}×{n}; give "
-                f"{self.shape[axis]} numbers, or {self.shape[axis]} rows of them"
-            )
-        return given
 
     def _field_with(self, *others: Table) -> Field:
         kept = kept_or_widened(self.field, *others) if self._spec is None else self.field

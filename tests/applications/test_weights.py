@@ -192,8 +192,8 @@ def test_large_rules(monkeypatch):
 @pytest.mark.slow
 def test_a_large_graded_rule_is_still_right_entry_by_entry():
     w = special.roots_hermitenorm(220)[1]
-    found = qsv.quadrature_weights("gauss-hermite:220", field="float64").to_numpy()
-    np.testing.assert_allclose(found, w / math.sqrt(2), rtol=1e-10)
+    found = qsv.quadrature_weights("gauss-hermite:220", moments=[1.0] + [0] * 219, basis="hermite")
+    np.testing.assert_allclose(found.to_numpy(), w / w.sum(), rtol=1e-10)
 
 
 @pytest.mark.parametrize(
