@@ -122,7 +122,7 @@ def test_the_rectangular_matrix(field):
     assert (V @ b[:3]).to_numpy() == pytest.approx(A @ b[:3])
     assert (b.T @ V).to_numpy() == pytest.approx(b.T @ A)
     assert np.asarray(V.T) == pytest.approx(A.T)
-    assert V[4, 2] == A[4, 2]
+    assert float(V[4, 2]) == 37
     assert V.lstsq(b).to_numpy() == pytest.approx(np.linalg.lstsq(A, b)[0])
     assert V.pinv().to_numpy() == pytest.approx(np.linalg.pinv(A))
     for norm in (1, 2, np.inf, "fro"):

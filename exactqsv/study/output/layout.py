@@ -23,6 +23,7 @@ _TASKS = {
     "inverse": "inverse of {}",
     "solve": "solving with {}",
     "solve-transposed": "solving with {} transposed",
+    "fit": "least squares with {}",
 }
 _NAMES = {
     "chebyshev_t": "Chebyshev T",
@@ -133,8 +134,10 @@ def title(row: Row, keys: Sequence[str]) -> str:
     """Say what these keys of a row are as a paper would, and not as the flags spell them."""
     matrix = "V" if row["rank"] == "plain" else f"R (α = {row['rank']})"
     nodes = "roots of unity" if row["nodes"] == "roots-of-unity" else f"{_proper(row['nodes'])} nodes"
+    task, _, degree = row["task"].partition(":")
+    doing = _TASKS[task].format(matrix if "rank" in keys else "the matrix")
     phrases = {
-        "task": _TASKS[row["task"]].format(matrix if "rank" in keys else "the matrix"),
+        "task": f"{doing}, degree {degree}" if degree else doing,
         "rank": "" if "task" in keys else matrix,
         "basis": f"{_proper(row['basis'])} basis",
         "nodes": nodes,

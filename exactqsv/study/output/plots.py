@@ -17,6 +17,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from exactqsv.study.cases import Row
+from exactqsv.study.fits import degree_of, is_fit
 from exactqsv.study.measures import FAILURES
 from exactqsv.study.norms import log10
 from exactqsv.study.output.layout import Kind, Plot, pages
@@ -265,6 +266,8 @@ def _map(scale: ErrorScale, axes: Axes, rows: list[Row]) -> None:
         return
     places = [[0 if decade is None else scale(decade) for decade in line] for line in row["map"]]
     n, is_inverse = row["n"], row["task"] == "inverse"
+    if is_fit(row["task"]):
+        n = degree_of(row["task"], n) + 1
     extent = (-0.5, (n if is_inverse else len(places[0])) - 0.5, n - 0.5, -0.5)
     axes.imshow(places, _colours(scale), Normalize(0, 1), extent=extent, aspect="auto", interpolation="none")
     axes.set_box_aspect(1)
