@@ -51,7 +51,7 @@ def certified(claims: Sequence[Claim], verdicts: Sequence[Verdict], folder: Path
             accepted = _noted(results[i], "accepted", f"its certificate is {path}")
             results[i] = replace(accepted, left=()) if theory_of(claims[i]) else accepted
         else:
-            rejected = _noted(results[i], "written", f"Coq rejected {path}: {objection}")
+            rejected = _noted(results[i], "written", f"Coq rejected {path}: {objection} ({checker.TRIED})")
             results[i] = replace(rejected, verdict="undecided")
     return _failing_together(results)
 

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from exactqsv.proofs.coq.sources import inlined
 
 INSTALL = "To install Coq on Debian, run: apt-get install coq libcoq-mathcomp-algebra-tactics"
+TRIED = "certificates are known to suit Coq 8.16 with MathComp 1.15"
 
 _NO_ASSUMPTION = "Closed under the global context"  # what `Print Assumptions` says of a complete proof
 _PATIENCE = 600  # seconds for one certificate

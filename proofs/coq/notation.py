@@ -12,7 +12,8 @@ from exactqsv.proofs.prover.values.terms import Affine, Name, Variable
 # How tightly a form binds.
 _SUM, _PRODUCT, _SIGNED, _POWER, _APPLICATION, _ATOM = range(6)
 
-_RADIX = 1000  # Coq keeps a numeral of a ring in unary, so a long one is written in powers of this.
+# Coq keeps a numeral of a ring in unary, so a large one is written in powers of the radix.
+_LARGEST_NUMERAL, _RADIX = 999, 100
 
 
 class Notation:
@@ -114,7 +115,8 @@ class Notation:
     def _written(self, a: Expression) -> tuple[str, int]:
         op, args = a.op, a.args
         if op == "integer":
-            return (str(args[0]), _ATOM) if args[0] <= _RADIX else self._written(_in_powers(args[0]))
+            small = args[0] <= _LARGEST_NUMERAL
+            return (str(args[0]), _ATOM) if small else self._written(_in_powers(args[0]))
         if op == "index":
             return f"{self.index_atom(args[0])}%:~R", _APPLICATION
         if op == "symbol":

@@ -39,6 +39,11 @@ class Goal(NamedTuple):
     multiples: Sequence[tuple[Expression, Known]] = ()
 
 
+class _Reciprocal(NamedTuple):
+    rule: str  # which writes it over its factors
+    definitions: list[str]  # of those factors that have names
+
+
 class Script:
     """`given` is what the claim assumes: values of symbols, and equations between blocks."""
 
@@ -76,16 +81,16 @@ class Script:
                 lines.append(f"{number}: apply: (adding {known.proof} {function}).")
         final = [substituted(a, self._conventions | self._values) for a in involved]
         operations = {a.op for a in parts(final)}
-        rules, divisors = self._rewriting(involved), self._divisors(final)
+        rules = self._equations_for(involved)
+        preparation, reciprocals = self._reciprocals(final)
         if rules:
             lines.append(f"all: rewrite ?({', '.join(rules)}).")
         if self.notation.conjugates:
             lines.append("all: push_conjugates.")
-        if divisors.rules:
-            lines.append(f"all: {divisors.rewriting()}.")
+        lines += [f"all: {tactic}." for tactic in _rewriting(reciprocals)]
         if on_blocks := ",".join(str(i) for i, goal in enumerate(goals, 1) if goal.sides.left.block):
             lines.append(f"{on_blocks}: {'push_transposes; ' if 'T' in operations else ''}entrywise.")
-        return [*divisors.tactics, *lines, f"all: {divisors.field() if '/' in operations else 'ring'}."]
+        return [*preparation, *lines, f"all: {_field(reciprocals) if '/' in operations else 'ring'}."]
 
     def _combination(self, goal: Goal) -> list[tuple[Expression, Known]]:
         return [(apply("*", c, HOLE), known) for c, known in goal.multiples]
@@ -113,7 +118,7 @@ class Script:
     def _given(self, sides: Equation) -> str:
         return self._assume(self.notation.equation(sides), sides)
 
-    def _rewriting(self, involved: list[Expression]) -> list[str]:
+    def _equations_for(self, involved: list[Expression]) -> list[str]:
         """Return the equations that give values to the symbols here, and to those in the values."""
         rules, values, seen = list(self._rules), self._conventions | self._values, set[Expression]()
         pending = list(involved)
@@ -127,38 +132,44 @@ class Script:
                         rules.append(self._given(Equation(leaf, values[leaf])))
         return rules
 
-    def _divisors(self, final: list[Expression]) -> "_Divisors":
-        notation, found = self.notation, _Divisors()
+    def _reciprocals(self, final: list[Expression]) -> tuple[list[str], list[_Reciprocal]]:
+        """Return the tactics that name each factor and prove each reciprocal, and what they have shown."""
+        notation, tactics = self.notation, []
         names: dict[Expression, Expression] = {}
-        for divisor in dict.fromkeys(a.args[1] for a in parts(final) if a.op == "/"):
+        shown: dict[Expression, _Reciprocal] = {}
+        for divisor in _divisors(final):
             reciprocal = self.algebra.reciprocal(divisor)
             for factor in (factor for factor in reciprocal.factors if factor not in names):
                 nonzero = self._assume(notation.nonzero(factor), [factor])
                 if factor.op == "symbol":
                     names[factor] = factor
-                    found.tactics.append(f"have ? := {nonzero}.")
+                    tactics.append(f"have ? := {nonzero}.")
                 else:
                     name = notation.fresh("factor")
                     names[factor] = Expression("word", (name,))
-                    found.definitions.append(f"is_{name}")
-                    found.tactics.append(f"have [{name} is_{name} ?] := named {nonzero}.")
+                    tactics.append(f"have [{name} is_{name} ?] := named {nonzero}.")
             if divisor.op != "symbol":
-                name, value = notation.fresh("inverse"), notation.formula(reciprocal.over(names))
-                proof = filter(None, ["apply: inverse_is", found.rewriting(), found.field()])
-                found.tactics.append(f"have {name} : {notation.atom(divisor)}^-1 = {value} :> F.")
-                found.tactics.append(f"  by {'; '.join(proof)}.")
-                found.rules.append(name)
-        return found
+                definitions = [f"is_{names[a].args[0]}" for a in reciprocal.factors if a.op != "symbol"]
+                own = _Reciprocal(notation.fresh("inverse"), definitions)
+                inner = [shown[a] for a in _divisors([divisor]) if a in shown]
+                value = notation.formula(reciprocal.over(names))
+                proof = ["apply: inverse_is", *_rewriting(inner), _field([*inner, own])]
+                tactics.append(f"have {own.rule} : {notation.atom(divisor)}^-1 = {value} :> F.")
+                tactics.append(f"  by {'; '.join(proof)}.")
+                shown[divisor] = own
+        return tactics, list(shown.values())
 
 
-class _Divisors:
-    def __init__(self) -> None:
-        self.tactics: list[str] = []  # which prove the two kinds of equation below
-        self.definitions: list[str] = []  # of the factors that have names
-        self.rules: list[str] = []  # for the reciprocals, each after those inside it
+def _divisors(expressions: Iterable[Expression]) -> list[Expression]:
+    """Return each divisor once, after those inside it."""
+    return list(dict.fromkeys(a.args[1] for a in parts(expressions) if a.op == "/"))
 
-    def rewriting(self) -> str:
-        return "rewrite " + " ".join(f"?{rule}" for rule in reversed(self.rules)) if self.rules else ""
 
-    def field(self) -> str:
-        return f"field: {' '.join(self.definitions)}; nonzero" if self.definitions else "field; nonzero"
+def _rewriting(reciprocals: Sequence[_Reciprocal]) -> list[str]:
+    """An outer divisor goes first, while it still has the form that its rule expects."""
+    return ["rewrite " + " ".join(f"?{a.rule}" for a in reversed(reciprocals))] if reciprocals else []
+
+
+def _field(reciprocals: Sequence[_Reciprocal]) -> str:
+    definitions = dict.fromkeys(name for a in reciprocals for name in a.definitions)
+    return f"field: {' '.join(definitions)}; nonzero" if definitions else "field; nonzero"
