@@ -9,7 +9,8 @@ Context {F : fieldType} {m n : nat} {i : 'I_m} {j : 'I_n}.
 (* L is a product of single matrices, X is being multiplied out, and R has yet to be. *)
 Definition entry {p q} (L : 'M[F]_(m, p)) (X : 'M_(p, q)) (R : 'M_(q, n)) a := (L *m X *m R) i j = a.
 
-Lemma entries {X Y : 'M[F]_(m, n)} {a b} : entry 1%:M X 1%:M a -> entry 1%:M Y 1%:M b -> a = b -> X i j = Y i j.
+Lemma entries {X Y : 'M[F]_(m, n)} {a b} :
+  entry 1%:M X 1%:M a -> entry 1%:M Y 1%:M b -> a = b -> X i j = Y i j.
 Proof. by rewrite /entry !mul1mx !mulmx1 => -> ->. Qed.
 
 Context {p q r : nat} {L : 'M[F]_(m, p)} {A B : 'M[F]_(p, q)} {R : 'M[F]_(q, n)} {a b c : F}.

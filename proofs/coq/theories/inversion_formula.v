@@ -38,7 +38,8 @@ have T_regular : T \in unitmx.
 apply: (can_inj (mulmxK T_regular)).
 have -> : row j X^T *m T = row j c *m (X *m G)^T.
   rewrite -[RHS]row_mul /c -/X -(mulmxA (diag x)) -trmx_mul -mulmxA -trmx_mul -inverse row_diag.
-  rewrite [(_ - _)^T]linearB /= (trmx_mul W) (trmx_mul X) tr_diag_mx [row j (_ - _)]linearB /= row_diag row_mul.
+  rewrite [(_ - _)^T]linearB /= (trmx_mul W) (trmx_mul X) tr_diag_mx.
+  rewrite [row j (_ - _)]linearB /= row_diag row_mul.
   by have ? := x0 j; rewrite /T; entrywise; field.
 have JT' : J *m T = (1%:M - x j *: W_hat) *m J.
   rewrite /T /W W_flipped // -/W_hat trmx_mul (trmx_mul J) JT trmxK mulmxBr mulmxBl mulmx1 mul1mx.
