@@ -58,7 +58,8 @@ def html(K: Field, storage: Storage) -> str:
     typesetter = _typesetter(cells)
     rows = ("".join(f"<td>{written(cell)}</td>" for cell in row) for row in cells)
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f"<table><caption>{escape(_caption(K, storage))}</caption>{body}</table>"
+    caption = f'<caption style="white-space: nowrap">{escape(_caption(K, storage))}</caption>'
+    return f"<table>{caption}{body}</table>"
 
 
 def latex(K: Field, storage: Storage) -> str:

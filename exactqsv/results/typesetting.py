@@ -34,6 +34,8 @@ class Typesetter:
         uses.update(text for text, parts in _CONSTANTS.items() if uses[text] and together.has(*parts))
         self.as_typed = {name for name, text in usual.items() if text is None or uses[text] > 1}
         self.names = {name: _as_typed(name) if name in self.as_typed else usual[name] for name in usual}
+        # Side by side, names of several letters would run together.
+        self.has_words = any(str(name).startswith(r"\math") for name in self.names.values())
 
     def latex(self, expression: Any) -> str:
         """Return mathematics that needs no package."""
@@ -42,14 +44,14 @@ class Typesetter:
     def mathml(self, expression: Any) -> str:
         if expression.has(AppliedUndef):  # SymPy would not escape the name of a user's function.
             return f"<mtext>{escape(str(expression))}</mtext>"
-        return str(_MathML(self).doprint(expression))
+        text = str(_MathML(self).doprint(expression)).replace("<mo>-</mo>", "<mo>−</mo>")
+        return text.replace("&InvisibleTimes;", "·") if self.has_words else text
 
 
 class _Latex(LatexPrinter):  # type: ignore[misc]
     def __init__(self, typesetter: Typesetter) -> None:
         self.names = typesetter.names
-        has_words = any(str(name).startswith(r"\math") for name in self.names.values())
-        super().__init__({"mul_symbol": r"\," if has_words else None})
+        super().__init__({"mul_symbol": r"\," if typesetter.has_words else None})
         self._settings["mul_symbol_latex_numbers"] = r" \cdot "
 
     def _print_Symbol(self, e: Any, style: str = "plain") -> str:

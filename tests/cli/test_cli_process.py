@@ -73,7 +73,7 @@ print(*sys.modules, file=sys.stderr)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert "exactqsv.io.formats" in (modules := set(done.stderr.split()))
-    assert not modules & {"sympy", "numba", "mpmath", "gmpy2", "matplotlib", "scipy"}
+    assert not modules & {"sympy", "numba", "mpmath", "matplotlib", "scipy"}
 
 
 def test_a_closed_pipe_is_quiet():

@@ -45,3 +45,16 @@ def test_a_tiny_imaginary_entry_survives():
     with gmpy2.ieee(64):
         entry = qsv.vandermonde([0, "1e400i"], field="mp:200").inverse()[1, 1]
     assert f"{entry:.3e}" == "0.000e+00-1.000e-400j"
+
+
+def test_exact_engines_ignore_the_context_too():
+    def exact():
+        V = qsv.vandermonde("equispaced:24", "legendre")
+        R = qsv.vandermonde_like(range(1, 25), "hermite", range(1, 25), [1] * 24)
+        inverses = V.inverse(), R.inverse()
+        return [(A.to_fractions(), A.to_numpy().tolist()) for A in inverses], V.det(), R.det()
+
+    expected = exact()
+    with gmpy2.context(precision=5, emax=10, round=gmpy2.RoundUp, rational_division=True, **TRAPS):
+        found = exact()
+    assert found == expected

@@ -93,4 +93,5 @@ def test_symbols_that_differ_look_different_in_a_notebook():
     cells = nodes._repr_html_().split("<td>")[1:]
     assert len({cell.partition("</td>")[0] for cell in cells}) == 4
     assert len(set(nodes._repr_latex_().partition("matrix}")[2].partition(r"\end")[0].split(r" \\ "))) == 4
+    assert "<mo>·</mo>" in qsv.vandermonde(["ab*c", 0]).nodes._repr_html_()
     assert "<b>" not in qsv.vandermonde([sympy.Function("<b>")(sympy.Symbol("t")), 1]).nodes._repr_html_()
