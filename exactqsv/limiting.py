@@ -59,7 +59,8 @@ def require(name: str, amount: float, what: str, remedy: str = "") -> None:
 
 def require_memory(size: float, what: str, remedy: str) -> None:
     """Raise LimitError if `what`, estimated at `size` bytes, cannot fit in memory."""
-    require("memory", size, f"{what} needs about {size / 1e9:,.1f} GB ({size:,.0f} bytes)", remedy)
+    if size > limit("memory"):  # Every job asks, so a small one does not wait for the message.
+        require("memory", size, f"{what} needs about {size / 1e9:,.1f} GB ({size:,.0f} bytes)", remedy)
 
 
 def require_work(seconds: float, what: str, remedy: str) -> None:

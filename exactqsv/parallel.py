@@ -10,9 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
-import gmpy2
-
 from exactqsv.limiting import group_settings
+from exactqsv.scalars import gmp
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -83,4 +82,4 @@ def in_parallel(
 
 def long_arithmetic(bits: int) -> AbstractContextManager[object]:
     """Return the context in which other threads run during gmpy2's operations, if those are long enough."""
-    return gmpy2.context(allow_release_gil=True) if bits >= LONG_BITS else nullcontext()
+    return gmp.context(allow_release_gil=True) if bits >= LONG_BITS else nullcontext()

@@ -17,8 +17,8 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"errors", "ticker"},
     {"limiting", "moved", "progress", "threads"},
-    {"parallel", "scalars"},
-    {"fields"},
+    {"scalars"},
+    {"fields", "parallel"},
     {"results"},
     {"bases"},
     {"kernels"},

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from inspect import signature
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from exactqsv.bases.coefficients import Coefficient
 from exactqsv.bases.families import Generators, Recurrence, Semiseparable
-from exactqsv.bases.normal_form import dense_m, times_linear
+from exactqsv.bases.normal_form import NormalForm, dense_m, times_linear
 from exactqsv.errors import InputError, brief, choose, whole_number
 from exactqsv.fields.contract import Array, Field, first_zero
 from exactqsv.fields.selection import field_for
@@ -154,6 +154,19 @@ def recurrence_over(basis: Basis, K: Field, tables: Sequence[Table]) -> Recurren
     return r
 
 
+def with_normal_form(basis: Basis, K: Field, tables: Sequence[Table]) -> tuple[Recurrence, NormalForm]:
+    """Like `recurrence_over`, with the normal form. Matrices may share the two, and never change them."""
+    n = len(tables[-1].values) + 1
+    if K.machine_form == "rationals" and n <= _KEPT_UP_TO and _MADE.get(basis.name) is basis:
+        return _kept(basis, K, n)
+    return (r := recurrence_over(basis, K, tables)), r.normal_form()
+
+
+@lru_cache(maxsize=64)
+def _kept(basis: Basis, K: Field, n: int) -> tuple[Recurrence, NormalForm]:
+    return (r := recurrence_over(basis, K, coefficient_tables(basis, n))), r.normal_form()
+
+
 def family_of(basis: Basis) -> type[Recurrence]:
     return basis._family
 
@@ -197,6 +210,11 @@ def from_tables(name: str, family: type[Recurrence], tables: Sequence[Table], or
 
 NAMED: dict[str, Callable[..., Basis]] = {}
 
+# Making a basis and converting it take longer than inverting a small rational matrix does. So those that
+# need no parameters are kept, and up to this size their conversions are too (`benchmarks/run.py plain`).
+_MADE: dict[str, Basis] = {}
+_KEPT_UP_TO = 32
+
 
 def as_basis(spec: Basis | str | Callable[[], Basis]) -> Basis:
     """Return a Basis as it is, or one by name, as in "legendre", "jacobi:1/2,3" or "hermite:orthonormal"."""
@@ -208,6 +226,12 @@ def as_basis(spec: Basis | str | Callable[[], Basis]) -> Basis:
         raise InputError(
             f"a basis is a name such as 'legendre', or comes from exactqsv.bases; not {brief(repr(spec))}"
         )
+    if spec in NAMED and spec not in _MADE:
+        _MADE[spec] = _parsed(spec)
+    return _MADE.get(spec) or _parsed(spec)
+
+
+def _parsed(spec: str) -> Basis:
     head, *rest = (part.strip() for part in spec.split(":"))
     name = choose(head, NAMED, "basis")
     options = {"orthonormal": ("orthonormal", True), "monic": ("normalized", False)}

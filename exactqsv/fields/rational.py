@@ -1,6 +1,6 @@
 """The rationals on FLINT, with Gaussian rationals where the input is complex."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Element, Field
 from exactqsv.scalars.gaussian import Gaussian, Rational, gaussian, parts, to_fraction
 from exactqsv.scalars.scalar import Scalar, is_rational
+
+_FEW = 100  # integers, among which it does not pay to look for equal ones
 
 
 class RationalField(Field):
@@ -22,6 +24,17 @@ class RationalField(Field):
         if is_rational(value):
             return value
         raise not_rational(value, self.name)
+
+    def array(self, values: Any) -> Array:
+        if isinstance(values, np.ndarray) and values.dtype == object and is_real(values):
+            return values.copy()
+        if isinstance(values, np.ndarray) and values.dtype.kind == "i" and values.size < _FEW:
+            return np.fromiter(map(fmpq, values.ravel().tolist()), object, values.size).reshape(values.shape)
+        return super().array(values)
+
+    def key(self, a: Element) -> Hashable:
+        re, im = parts(a)
+        return re.p, re.q, im.p, im.q  # FLINT hashes a rational slowly, as a Fraction.
 
     def export(self, a: Element) -> Scalar:
         return gaussian(*parts(a)) if isinstance(a, Gaussian) else a
@@ -45,7 +58,7 @@ class RationalField(Field):
 
 def is_real(elements: Array) -> bool:
     """Return whether an array of this field's elements holds no Gaussian rational."""
-    return all(type(a) is fmpq for a in elements.flat)
+    return set(map(type, elements.flat)) <= {fmpq}
 
 
 def not_rational(value: Scalar, field: str) -> InputError:

@@ -34,6 +34,8 @@ def field(spec: str | Field) -> Field:
         return spec
     if not isinstance(spec, str):
         raise InputError(f"a field is a name such as 'rational' or a Field object, not {brief(repr(spec))}")
+    if spec in FIELDS:
+        return FIELDS[spec](spec, [])
     head, *options = (part.strip() for part in spec.split(":"))
     if run_together := re.fullmatch(r"(mp|ball|gf)[ (=_-]*(\d+(?:d|\^\d+)?)\)?", head, re.IGNORECASE):
         meant = ":".join(run_together.groups()).lower()

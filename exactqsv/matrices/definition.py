@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from exactqsv.bases.basis import Basis, FieldSpec, coefficient_tables, family_of, from_tables, recurrence_over
+from exactqsv.bases.basis import (
+    Basis,
+    FieldSpec,
+    coefficient_tables,
+    family_of,
+    from_tables,
+    with_normal_form,
+)
 from exactqsv.bases.families import OrderM, Quasiseparable, WellFree
 from exactqsv.engines.choice import runner_for
 from exactqsv.engines.infinity import with_infinity
@@ -88,12 +95,12 @@ class Definition:
 
     def _converted(self, K: Field) -> Problem:
         run = runner_for(K, self.n)
-        basis, x = recurrence_over(self.basis, K, self.coefficients), K.array(self.nodes.values)
+        (basis, c), x = with_normal_form(self.basis, K, self.coefficients), K.array(self.nodes.values)
         if self.generators is not None:
             if not self.pencil:
                 self._refuse_zero_node(K, x)
             G, B = (K.array(table.values) for table in self.generators)
-            return Problem(K, run, basis, basis.normal_form(), x, G.T, B, self.pencil)
+            return Problem(K, run, basis, c, x, G.T, B, self.pencil)
 
         counts = self.multiplicities
         assert counts is not None
@@ -105,7 +112,7 @@ class Definition:
             )
         G, B = K.zeros((2, 1, self.n))
         G[0, np.cumsum(counts) - counts], B[0, 0] = K.one, basis.q0
-        plain = Problem(K, run, basis, basis.normal_form(), np.repeat(x, counts), G, B, True, counts)
+        plain = Problem(K, run, basis, c, np.repeat(x, counts), G, B, True, counts)
         return plain if self.infinite is None else with_infinity(plain, self.infinite)
 
     def _node(self, i: int) -> str:

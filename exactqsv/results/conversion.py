@@ -35,7 +35,7 @@ def flint_matrix(K: Field, rows: Iterable[Array], shape: tuple[int, ...]) -> Any
     if K.precision is None:
         matrix = fmpq_mat(*shape)
         for i, row in enumerate(rows):
-            for j, a in enumerate(row):
+            for j, a in enumerate(row.tolist()):
                 matrix[i, j] = (
                     a if type(a) is fmpq else _real_rational(K.export(a), "FLINT's rational matrix")
                 )
@@ -146,7 +146,7 @@ def _rounded(K: Field, storage: Storage, dtype: Any) -> Array:
         # Rounding needs no lowest terms, and that saves a gcd for each entry.
         divide = np.frompyfunc(lambda top, bottom: int(top) / int(bottom) + 0.0, 2, 1)
         with suppress(OverflowError):
-            return np.array([divide(*line) for line in storage.fractions()], float)
+            return np.concatenate([divide(*row).astype(float) for row in storage.fractions()])
     values = (K.export(a) for a in storage[...].flat)
     numbers = [
         np.nan if isinstance(v, arb | acb) and not v.is_finite() else to_machine(v, dtype, "float64")

@@ -1,5 +1,6 @@
 """The result of a computation: a vector or a matrix over one field."""
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
@@ -15,7 +16,7 @@ from exactqsv.fields.widening import wider
 from exactqsv.progress import report, working
 from exactqsv.results import arithmetic, conversion, display, lowest_terms, portable
 from exactqsv.results.entries import Entry, formatted_entry, presented
-from exactqsv.results.storage import Storage
+from exactqsv.results.storage import Storage, Unreduced
 from exactqsv.scalars.containers import is_sequence
 from exactqsv.scalars.gaussian import Rational
 from exactqsv.scalars.intake import (
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     import flint
     import mpmath
     import sympy
+
+_READ_AT_ONCE = 2_000  # entries; a compact storage takes some steps in Python for each part that is read
 
 # Where the shapes decide which it is. A type checker holds what follows to the members of a Result.
 ResultOrEntry: TypeAlias = "Result | Entry"
@@ -191,6 +194,8 @@ class Result:
         self,
     ) -> "flint.fmpq_mat | flint.nmod_mat | flint.fmpz_mod_mat | flint.arb_mat | flint.acb_mat":
         """Return the FLINT matrix that suits the field. A vector is a column."""
+        if isinstance(self._storage, Unreduced) and (matrix := self._storage.as_flint_directly()) is not None:
+            return matrix
         return conversion.flint_matrix(self.field, rows_of(self), (*self.shape, 1)[:2])
 
     @working("Converting")
@@ -333,9 +338,13 @@ def elements_of(result: Result) -> Array:
 
 def rows_of(result: Result) -> Iterator[Array]:
     """Yield the elements row by row; each entry of a vector is a row."""
-    for i in range(len(result)):
-        yield result._storage[i : i + 1].reshape(-1)
-        report("Converting", i + 1, len(result))
+    count, width = (*result.shape, 1)[:2]
+    height = math.ceil(_READ_AT_ONCE / (width or 1))
+    for first in range(0, count, height):
+        block = result._storage[first : first + height]
+        for done, row in enumerate(block.reshape(len(block), width), first + 1):
+            yield row
+            report("Converting", done, count)
 
 
 def table_of(result: Result) -> Table:

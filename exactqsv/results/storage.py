@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import starmap
 from typing import Any, Protocol
 
 import numpy as np
-from flint import fmpq, fmpz
-from gmpy2 import mpz
+from flint import fmpq, fmpq_mat, fmpz
 
 from exactqsv.fields.contract import Array, Field
 from exactqsv.fields.rational import is_real
-from exactqsv.scalars.integers import Exact, GaussianInteger, Integer, as_fraction, fractions_of, quotient
+from exactqsv.progress import report
+from exactqsv.scalars.integers import GaussianInteger, filled, fractions_of, gmpy_integers, quotient
 from exactqsv.threads import cached_property
 
 
@@ -27,16 +26,12 @@ class Storage(Protocol):
     def __getitem__(self, key: Any, /) -> Any: ...
 
 
-gmpy_integers = np.frompyfunc(lambda a: mpz(int(a)) if isinstance(a, fmpz) else a, 1, 1)
-"""The first release pickled FLINT's integers where we now keep gmpy2's."""
-
-
 @dataclass(frozen=True)
 class Unreduced:
     """The numbers integers·rows·columns, brought to lowest terms only when read.
 
     The three arrays have as many axes. The last two are broadcast: one rational factor a row or a column.
-    Any of the three may be complex.
+    Any of the three may be complex. The integers are FLINT's or gmpy2's.
     """
 
     integers: Array
@@ -59,18 +54,49 @@ class Unreduced:
     def __getitem__(self, key: Any) -> Any:
         integers = self.integers[key]
         rows, columns = (np.broadcast_to(part, self.shape)[key] for part in (self.rows, self.columns))
-        if not isinstance(integers, np.ndarray):
-            return _entry(integers, rows, columns)
-        out = np.empty(integers.shape, object)
-        for line in np.ndindex(integers.shape[:-1]):
-            out[line] = np.fromiter(mirrored(_entry, integers[line], rows[line], columns[line]), object)
-        return out
+        if isinstance(integers, np.ndarray):
+            return mirrored(self._entries, integers, rows, columns)
+        return self._entries(*(filled(1, part) for part in (integers, rows, columns)))[0]
 
-    def fractions(self) -> Iterator[tuple[Any, Any]]:
-        """Yield the numerators and the denominators as they stand, along the first axis."""
+    def _entries(self, integers: Array, rows: Array, columns: Array) -> Array:
+        entries: Array
+        if self._scales_flints_columns:
+            entries = columns * integers
+        elif self.is_real:
+            entries = columns * np.frompyfunc(int, 1, 1)(integers) * rows
+        else:  # Gaussian rationals would take a gcd for each of their partial products.
+            (a, p), (b, q) = fractions_of(rows), fractions_of(columns)
+            entries = np.frompyfunc(quotient, 2, 1)(gmpy_integers(integers) * a * b, p * q)
+        return entries
+
+    def as_flint_directly(self) -> fmpq_mat | None:
+        """Return FLINT's matrix if these are its integers, times a factor to each column, with no symmetry.
+
+        The gcds are then so short that the arrays of `__getitem__` would add a fifth to their time.
+        """
+        integers = self.integers
+        if integers.ndim != 2 or self.columns.shape[1] != len(integers.T) or not self._scales_flints_columns:
+            return None
+        middle = integers[len(integers) // 2]
+        if abs(middle[0]) == abs(middle[-1]):
+            return None
+        matrix = fmpq_mat(*self.shape)
+        for j, factor in enumerate(self.columns[0]):
+            for i, integer in enumerate(integers[:, j].tolist()):
+                matrix[i, j] = factor * integer
+            report("Converting", j + 1, self.shape[1])
+        return matrix
+
+    @cached_property
+    def _scales_flints_columns(self) -> bool:
+        return isinstance(self.integers.flat[0], fmpz) and self.is_real and bool((self.rows == 1).all())
+
+    def fractions(self) -> Iterator[tuple[Array, Array]]:
+        """Yield the numerators and the denominators as they stand, for one row at a time."""
         factors = np.broadcast_arrays(self.integers, *fractions_of(self.rows), *fractions_of(self.columns))
-        for integers, a, p, b, q in zip(*factors, strict=True):
-            yield integers * (a * b), p * q
+        for i in range(len(self.integers)):
+            integers, a, p, b, q = (factor[i : i + 1] for factor in factors)
+            yield gmpy_integers(integers) * (a * b), p * q
 
     def __getstate__(self) -> dict[str, Array]:
         return {"integers": self.integers, "rows": self.rows, "columns": self.columns}
@@ -78,32 +104,32 @@ class Unreduced:
     def __setstate__(self, state: dict[str, Array]) -> None:
         if "numerators" in state:  # The first release kept denominators in place of factors.
             rows, columns = fmpq(1) / state["rows"], fmpq(1) / state["columns"]
-            state = {"integers": gmpy_integers(state["numerators"]), "rows": rows, "columns": columns}
+            state = {"integers": state["numerators"], "rows": rows, "columns": columns}
         vars(self).update(state)
 
 
-def _entry(integer: Integer, row: Exact, column: Exact) -> Exact:
-    if type(row) is type(column) is fmpq and not isinstance(integer, GaussianInteger):
-        return column * int(integer) * row
-    (a, p), (b, q) = as_fraction(row), as_fraction(column)
-    return quotient(integer * a * b, p * q)
+def mirrored(product: Callable[..., Array], integers: Array, rows: Array, columns: Array) -> Array:
+    """Return product(integers, rows, columns), for three parts of `Unreduced` that have one shape.
 
-
-def mirrored(entry: Callable[..., Any], integers: Array, rows: Array, columns: Array) -> list[Any]:
-    """Return entry(integer, row, column) along a line of `Unreduced`, where that is their product.
-
-    Symmetric nodes make a row its own mirror image, up to sign, and then half of the gcds are enough.
+    Symmetric nodes make each row its own mirror image, up to signs, and then half of the gcds are enough.
     """
-    factors = list(zip(integers.tolist(), rows.tolist(), columns.tolist(), strict=True))
-    half = len(factors) // 2
-    values = list(starmap(entry, factors[: len(factors) - half]))
-    for j in reversed(range(half)):
-        sign = 1
-        for a, b in zip(factors[j], factors[-1 - j], strict=True):
-            if not (sign := sign if a == b else -sign if a == -b else 0):
-                break
-        values.append(values[j] if sign > 0 else -values[j] if sign else entry(*factors[-1 - j]))
-    return values
+    parts, width = (columns, rows, integers), integers.shape[-1]
+    half = width // 2
+    flipped = np.zeros((*integers.shape[:-1], half), bool)
+    for part in parts:
+        front, back = part[..., :half], part[..., ::-1][..., :half]
+        if not front.size or front.flat[0] not in (
+            back.flat[0],
+            -back.flat[0],
+        ):
+            return product(integers, rows, columns)
+        differ = front != back
+        if (front[differ] != -back[differ]).any():
+            return product(integers, rows, columns)
+        flipped ^= differ
+    values = product(*(part[..., : width - half] for part in reversed(parts)))
+    image = np.negative(values[..., :half], out=values[..., :half].copy(), where=flipped)
+    return np.concatenate([values, image[..., ::-1]], axis=-1)
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ in a lane where the divisor is. Beside the kernels' usual K, there is `K.residue
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Protocol
 
-import gmpy2
 import numpy as np
 
 from exactqsv.fields.contract import Array
 from exactqsv.runners.compiled import call_compiled, converted
 from exactqsv.runners.runner import CACHE_LINE, LANE_COUNT, LANE_PRIME_BITS, LANE_RESIDUES
+from exactqsv.scalars import gmp
 
 
 class LaneRunner(Protocol):
@@ -98,7 +98,7 @@ class _Lanes:
 
     def __truediv__(self, other: "_Lanes") -> "_Lanes":
         pairs = zip(other.words.tolist(), self.primes.tolist(), strict=True)
-        reciprocals = [a and int(gmpy2.invert(a, p)) for a, p in pairs]
+        reciprocals = [a and int(gmp.invert(a, p)) for a, p in pairs]
         return self * _Lanes(np.array(reciprocals, np.uint64), self.primes)
 
 

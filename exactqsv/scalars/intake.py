@@ -220,6 +220,9 @@ def table(data: Any, name: str) -> Table:
         return fast
     if types in ({fmpq}, {int}):
         return Table(np.fromiter(map(fmpq, rows), object, len(rows)).reshape(shape), EXACT)
+    if types == {Fraction}:
+        fractions = (fmpq(int(a.numerator), int(a.denominator)) for a in rows)
+        return Table(np.fromiter(fractions, object, len(rows)).reshape(shape), EXACT)
     values, kinds = np.empty(len(rows), object), {EXACT}
     for i, value in enumerate(rows):
         try:
@@ -241,7 +244,7 @@ def vector(data: Any, name: str) -> Table:
 def joined(kinds: Iterable[Kind]) -> Kind:
     """Return the kind of input that has numbers of all these kinds."""
     total = EXACT
-    for kind in kinds:
+    for kind in dict.fromkeys(kinds):
         total |= kind
     return total
 

@@ -1,17 +1,18 @@
 """Long integers, real and Gaussian, for the exact engines. Unlike FLINT's, gmpy2's let other threads run."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
-import gmpy2
 import numpy as np
 from flint import fmpq, fmpz
-from gmpy2 import mpz
 from numpy.typing import NDArray
 
+from exactqsv.scalars import gmp
 from exactqsv.scalars.gaussian import Gaussian, gaussian
 
-Integer: TypeAlias = "mpz | GaussianInteger"
+Integer: TypeAlias = "gmp.mpz | GaussianInteger"
 Exact: TypeAlias = "fmpq | Gaussian"  # an element of the rational field
 Factor = TypeVar("Factor", bound=Any)
 
@@ -21,19 +22,19 @@ class GaussianInteger:
 
     __slots__ = ("imag", "real")
 
-    def __init__(self, real: mpz, imag: mpz) -> None:
+    def __init__(self, real: gmp.mpz, imag: gmp.mpz) -> None:
         self.real, self.imag = real, imag
 
-    def __add__(self, other: Integer) -> "GaussianInteger":
+    def __add__(self, other: Integer) -> GaussianInteger:
         return GaussianInteger(self.real + other.real, self.imag + other.imag)
 
-    def __sub__(self, other: Integer) -> "GaussianInteger":
+    def __sub__(self, other: Integer) -> GaussianInteger:
         return GaussianInteger(self.real - other.real, self.imag - other.imag)
 
-    def __rsub__(self, other: mpz) -> "GaussianInteger":
+    def __rsub__(self, other: gmp.mpz) -> GaussianInteger:
         return GaussianInteger(other - self.real, -self.imag)
 
-    def __mul__(self, other: Integer) -> "GaussianInteger":
+    def __mul__(self, other: Integer) -> GaussianInteger:
         a, b = self.real, self.imag
         if type(other) is not GaussianInteger:
             return GaussianInteger(a * other, b * other)
@@ -43,19 +44,19 @@ class GaussianInteger:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __floordiv__(self, divisor: mpz) -> "GaussianInteger":
+    def __floordiv__(self, divisor: gmp.mpz) -> GaussianInteger:
         return GaussianInteger(self.real // divisor, self.imag // divisor)
 
-    def __mod__(self, divisor: mpz) -> "GaussianInteger":
+    def __mod__(self, divisor: gmp.mpz) -> GaussianInteger:
         return GaussianInteger(self.real % divisor, self.imag % divisor)
 
-    def __neg__(self) -> "GaussianInteger":
+    def __neg__(self) -> GaussianInteger:
         return GaussianInteger(-self.real, -self.imag)
 
-    def __lshift__(self, bits: int) -> "GaussianInteger":
+    def __lshift__(self, bits: int) -> GaussianInteger:
         return GaussianInteger(self.real << bits, self.imag << bits)
 
-    def __rshift__(self, bits: int) -> "GaussianInteger":
+    def __rshift__(self, bits: int) -> GaussianInteger:
         return GaussianInteger(self.real >> bits, self.imag >> bits)
 
     def __bool__(self) -> bool:
@@ -69,7 +70,7 @@ class GaussianInteger:
         return GaussianInteger, (self.real, self.imag)
 
 
-def filled(shape: int | tuple[int, ...], value: Integer) -> NDArray[Any]:
+def filled(shape: int | tuple[int, ...], value: object) -> NDArray[Any]:
     """Like `np.full`, which would make one of gmpy2's integers a Python int, or even a word."""
     out = np.empty(shape, object)
     out.fill(value)
@@ -81,44 +82,48 @@ def boxed(value: Integer) -> NDArray[Any]:
     return filled((), value)
 
 
-def gaussian_integer(real: mpz, imag: mpz) -> Integer:
+def gaussian_integer(real: gmp.mpz, imag: gmp.mpz) -> Integer:
     """Return real + imag·i, as a plain integer if it is real."""
     return GaussianInteger(real, imag) if imag else real
 
 
-def as_fraction(value: Exact) -> tuple[Integer, mpz]:
+gmpy_integers = np.frompyfunc(lambda a: gmp.mpz(int(a)) if isinstance(a, fmpz) else a, 1, 1)
+"""Convert any of FLINT's integers in an array."""
+
+
+def as_fraction(value: Exact) -> tuple[Integer, gmp.mpz]:
     """Return the numerator of a rational or a Gaussian rational, over the least positive denominator."""
     if not isinstance(value, Gaussian):
-        return mpz(int(value.p)), mpz(int(value.q))
+        return gmp.mpz(int(value.p)), gmp.mpz(int(value.q))
     (a, p), (b, q) = as_fraction(value.re), as_fraction(value.im)
-    bottom = gmpy2.lcm(p, q)
+    bottom = gmp.lcm(p, q)
     return gaussian_integer(a * (bottom // p), b * (bottom // q)), bottom
 
 
 fractions_of = np.frompyfunc(as_fraction, 1, 2)
 
 
-def quotient(top: Integer, bottom: mpz) -> Exact:
+def quotient(top: Integer, bottom: gmp.mpz) -> Exact:
     """Undo `as_fraction`, in any terms."""
     if isinstance(top, GaussianInteger):
         return gaussian(quotient(top.real, bottom), quotient(top.imag, bottom))
     return fmpq(int(top), int(bottom))
 
 
-def reciprocal(value: Integer) -> tuple[Integer, mpz]:
+def reciprocal(value: Integer) -> tuple[Integer, gmp.mpz]:
     """Return 1/value as a numerator over a positive denominator."""
     if value.imag:
         return GaussianInteger(value.real, -value.imag), value.real**2 + value.imag**2
-    return mpz(gmpy2.sign(value.real)), abs(value.real)
+    return gmp.mpz(gmp.sign(value.real)), abs(value.real)
 
 
-def common_divisor(values: Iterable[Integer], start: mpz | int = 0) -> mpz:
+def common_divisor(values: Iterable[Integer], start: gmp.mpz | int = 0) -> gmp.mpz:
     """Return the greatest plain integer that divides `start` and every value."""
-    common = mpz(start)
+    common = gmp.mpz(start)
     for value in values:
         if common == 1:
             break
-        common = gmpy2.gcd(common, value.real, value.imag)
+        common = gmp.gcd(common, value.real, value.imag)
     return common
 
 

@@ -192,6 +192,8 @@ def test_the_integer_traub_method_is_the_kernels(nodes, basis):
     inverse = V.dense().to_flint().inv()
     assert V.inverse().to_flint() == V.inverse("traub").to_flint() == inverse
     assert V.inverse().T.to_flint() == inverse.transpose()
+    assert V.inverse().to_fractions() == fractions(inverse)
+    assert pickle.loads(pickle.dumps(V.inverse()))[3, 4] == inverse[3, 4]
     assert np.array_equal(
         V.inverse().to_numpy(), [[int(a.p) / int(a.q) for a in row] for row in inverse.tolist()]
     )
@@ -326,7 +328,7 @@ NODES = {
 
 
 @pytest.mark.usefixtures("in_integers")
-@pytest.mark.parametrize("multiplicities", [None, [2] * 5, [1, 4, 1, 2, 1]])
+@pytest.mark.parametrize("multiplicities", [None, [2, 2, 2, 1, 1], [1, 4, 1, 1, 1]])
 @pytest.mark.parametrize("nodes", NODES)
 @pytest.mark.parametrize(
     ("family", "complex"),

@@ -51,7 +51,7 @@ def pairs(entries):
     return [(a.numerator, a.denominator) for a in np.array(entries, object).flat]
 
 
-@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize("long", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("seed", "shape"), list(enumerate([(1, 1), (1, 70), (70, 1), (14, 11), (3, 66), (2, 2)]))
 )

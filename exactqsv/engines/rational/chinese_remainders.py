@@ -4,17 +4,18 @@ With M the product of the primes, each integer is Σ vⱼ·M/pⱼ mod M, where v
 mod pⱼ. A tree adds those terms up. At a leaf, the sums for many integers are one product of float matrices.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 
-import gmpy2
 import numpy as np
-from gmpy2 import mpz
 
 from exactqsv.engines.rational.primes import times
 from exactqsv.fields.contract import Array
 from exactqsv.parallel import LONG_BITS, in_parallel, long_arithmetic
 from exactqsv.progress import report
+from exactqsv.scalars import gmp
 from exactqsv.scalars.integers import boxed
 
 # At a leaf, pieces of the vⱼ meet digits of the M/pⱼ. A sum has 64·4 terms below 2¹³⁺³², so float64 is exact.
@@ -31,7 +32,7 @@ class Combiner:
         self.primes = primes
         self._leaves = [self._leaf(first, len(primes)) for first in range(0, len(primes), _LEAF_PRIMES)]
 
-    def integers(self, remainders: Array, divisor: mpz | int = 1) -> Array:
+    def integers(self, remainders: Array, divisor: gmp.mpz | int = 1) -> Array:
         """Return for each row of remainders the y of least magnitude such that divisor·y has them.
 
         A row may stop short of the last primes. Its entries are below 2⁵¹ in magnitude. No prime divides
@@ -40,8 +41,8 @@ class Combiner:
         total, used = remainders.shape
         whole, rest = divmod(used, _LEAF_PRIMES)
         tree = _tree(self._leaves[:whole] + ([self._leaf(used - rest, used)] if rest else []))
-        M, primes, weights = tree.modulus, np.array(self.primes[:used]), np.array(tree.weights(mpz(divisor)))
-        half = boxed(M >> 1)
+        primes, weights = np.array(self.primes[:used]), np.array(tree.weights(gmp.mpz(divisor)))
+        M, half = tree.modulus, boxed(tree.modulus >> 1)
 
         def batch(first: int) -> Array:
             sums = tree.sums(times(remainders[first : first + _BATCH], weights, primes))
@@ -55,21 +56,21 @@ class Combiner:
             report("Combining the primes", first + len(found), total)
         return out
 
-    def _leaf(self, first: int, limit: int) -> "_Leaf":
+    def _leaf(self, first: int, limit: int) -> _Leaf:
         return _Leaf(self.primes[first : min(first + _LEAF_PRIMES, limit)], first)
 
 
-def _tree(leaves: list["_Leaf"]) -> "_Leaf | _Branch":
+def _tree(leaves: list[_Leaf]) -> _Leaf | _Branch:
     half = len(leaves) // 2
     return _Branch(_tree(leaves[:half]), _tree(leaves[half:])) if half else leaves[0]
 
 
 class _Branch:
-    def __init__(self, left: "_Leaf | _Branch", right: "_Leaf | _Branch") -> None:
+    def __init__(self, left: _Leaf | _Branch, right: _Leaf | _Branch) -> None:
         self.left, self.right = left, right
-        self.modulus: mpz = left.modulus * right.modulus
+        self.modulus: gmp.mpz = left.modulus * right.modulus
 
-    def weights(self, others: mpz) -> list[int]:
+    def weights(self, others: gmp.mpz) -> list[int]:
         """Return 1/(others·M/pⱼ) mod pⱼ, for each of its primes."""
         left, right, others = self.left, self.right, others % self.modulus
         return left.weights(others * right.modulus) + right.weights(others * left.modulus)
@@ -86,7 +87,7 @@ class _Branch:
 class _Leaf:
     def __init__(self, moduli: Sequence[int], first: int) -> None:
         self.primes, self.columns = moduli, slice(first, first + len(moduli))
-        self.modulus: mpz = mpz(math.prod(moduli))
+        self.modulus: gmp.mpz = gmp.mpz(math.prod(moduli))
         cofactors = [self.modulus // p for p in moduli]
         self.own = [cofactor % p for cofactor, p in zip(cofactors, moduli, strict=True)]
         self.words = self.modulus.bit_length() // 64 + 2  # Each sum fits in so many, with room to spare.
@@ -101,9 +102,9 @@ class _Leaf:
             digits[1:] += carries
         self.digits = shifted.reshape(-1, 2 * self.words)
 
-    def weights(self, others: mpz) -> list[int]:
+    def weights(self, others: gmp.mpz) -> list[int]:
         others %= self.modulus
-        return [int(gmpy2.invert(others * own, p)) for own, p in zip(self.own, self.primes, strict=True)]
+        return [int(gmp.invert(others * own, p)) for own, p in zip(self.own, self.primes, strict=True)]
 
     def sums(self, v: Array) -> Array:
         count, terms = len(v), len(self.digits)
@@ -113,5 +114,5 @@ class _Leaf:
 
         # Every second digit has 64 bits to itself. All of the sums, end to end, are then one long integer.
         even, odd = (int.from_bytes(wide_digits[start::2].tobytes(), "little") for start in (0, 1))
-        sums = gmpy2.unpack(even + (odd << _DIGIT_BITS), 64 * self.words)
-        return np.fromiter(sums + [mpz(0)] * count, object, count)
+        sums = gmp.unpack(even + (odd << _DIGIT_BITS), 64 * self.words)
+        return np.fromiter(sums + [gmp.mpz(0)] * count, object, count)

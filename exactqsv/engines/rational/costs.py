@@ -4,8 +4,11 @@ The estimates are in seconds, fitted to `benchmarks/run.py grid` and `starting`.
 With b for the bits of the answer, a product of two long numbers costs about b^1.5.
 """
 
+from itertools import chain
 from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
+
+from flint import fmpq
 
 from exactqsv.engines.contract import Job
 from exactqsv.engines.rational.heights import Scaling, integer_scaling
@@ -16,7 +19,7 @@ from exactqsv.fields.rational import is_real
 from exactqsv.problem import Problem
 from exactqsv.runners.compiled import code_state
 from exactqsv.runners.lanes import CompiledLanes, InterpretedLanes
-from exactqsv.scalars.gaussian import Gaussian
+from exactqsv.scalars.gaussian import parts
 
 Way = Literal["compiled", "interpreted", "fractions"]
 
@@ -78,10 +81,8 @@ def entry_bits(problem: Problem) -> float:
     """Estimate the length of one entry of a rational inverse or solution, as it is stored."""
 
     def bits(values: Array) -> int:
-        return sum(
-            a.re.height_bits() + a.im.height_bits() if isinstance(a, Gaussian) else a.height_bits()
-            for a in filter(None, values.flat)
-        )
+        nonzero = list(filter(None, values.flat))
+        return sum(map(fmpq.height_bits, nonzero if is_real(values) else chain(*map(parts, nonzero))))
 
     if problem.plain:
         return bits(problem.x) + bits(problem.c.delta) + bits(problem.c.forward) / 2

@@ -5,7 +5,7 @@ import numpy as np
 from exactqsv.engines.contract import Engine, Job, Solver
 from exactqsv.engines.generators import InverseGenerators
 from exactqsv.engines.rational import costs
-from exactqsv.engines.rational.lagrange import lagrange
+from exactqsv.engines.rational.lagrange import has_monomials, in_monomials, lagrange
 from exactqsv.engines.rational.multimodular import Multimodular
 from exactqsv.engines.shifts import no_sylvester_form, sylvester_form
 from exactqsv.fields.contract import Array
@@ -26,7 +26,7 @@ class IntegerTraub(Engine):
         return None if job.problem.plain else "it is for a plain Vandermonde matrix"
 
     def inverse(self, job: Job) -> Storage:
-        return lagrange(job.problem).full()
+        return in_monomials(job.problem.x) if has_monomials(job.problem) else lagrange(job.problem).full()
 
     def solver(self, job: Job) -> Solver:
         return lagrange(job.problem).unreduced_times

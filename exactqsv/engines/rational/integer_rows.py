@@ -5,22 +5,23 @@ run here on whole rows of integers that share one rational factor, and no entry 
 With complex data the integers are Gaussian, and the factor stays real.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
-import gmpy2
 import numpy as np
 from flint import fmpq
-from gmpy2 import mpq, mpz
 
 from exactqsv.bases.normal_form import NormalForm
 from exactqsv.fields.contract import Array
 from exactqsv.kernels.assembly import inverse_row
 from exactqsv.parallel import LONG_BITS, in_parallel, long_arithmetic
 from exactqsv.progress import report
-from exactqsv.results.storage import Unreduced, gmpy_integers
+from exactqsv.results.storage import Unreduced
+from exactqsv.scalars import gmp
 from exactqsv.scalars.integers import (
     Exact,
     GaussianInteger,
@@ -31,30 +32,30 @@ from exactqsv.scalars.integers import (
     content,
     filled,
     fractions_of,
+    gmpy_integers,
     quotient,
     reciprocal,
 )
 
 _NEAR_BITS = 4  # Nodes share one denominator if that lengthens theirs by no more than this, on average.
-_NOTHING = mpq(0)
 
 
 class Row:
     """The vector factor·integers. The array is shared between rows, and never changed."""
 
-    def __init__(self, integers: Any = None, factor: mpq = _NOTHING) -> None:
+    def __init__(self, integers: Any = None, factor: gmp.mpq = 0) -> None:
         self.integers, self.factor = integers, factor
 
     @classmethod
-    def of(cls, values: Array) -> "Row":
+    def of(cls, values: Array) -> Row:
         factor = content(values)
-        return cls(fractions_of(values / (factor or 1))[0], mpq(*as_fraction(factor)))
+        return cls(fractions_of(values / (factor or 1))[0], gmp.mpq(*as_fraction(factor)))
 
     def times(self, multiple: Integer) -> Array:
         integers: Array = self.integers if multiple == 1 else self.integers * boxed(multiple)
         return integers
 
-    def scaled(self, a: Exact) -> "Row":
+    def scaled(self, a: Exact) -> Row:
         if not self.factor or a == 0:
             return Row()
         top, bottom = as_fraction(a)
@@ -72,15 +73,15 @@ class Nodes(NamedTuple):
 
     tops: Array
     bottoms: Array | None
-    shared: mpz
+    shared: gmp.mpz
 
     @classmethod
-    def of(cls, x: Array) -> "Nodes":
+    def of(cls, x: Array) -> Nodes:
         tops, bottoms = fractions_of(x)
-        every = gmpy2.lcm(*bottoms)
+        every = gmp.lcm(*bottoms)
         if every.bit_length() <= fmean(q.bit_length() for q in bottoms) + _NEAR_BITS:
             return cls(tops * (boxed(every) // bottoms), None, every)
-        shared = gmpy2.gcd(*bottoms)
+        shared = gmp.gcd(*bottoms)
         return cls(tops, bottoms // boxed(shared), shared)
 
 
@@ -105,13 +106,14 @@ class RowArithmetic:
 
     def multiply(self, out: Row, x: Nodes, v: Row) -> None:
         """The factor takes only as much of the nodes' own denominators as does not divide out."""
-        integers, out.factor = v.integers, v.factor / x.shared
         if not v.factor:
+            out.factor = 0
             return
+        integers, out.factor = v.integers, v.factor / x.shared
         if x.bottoms is not None:
             if (remainders := integers % x.bottoms).any():
-                pairs = zip(remainders, x.bottoms, strict=True)
-                missing = gmpy2.lcm(*(q // common_divisor([remainder], q) for remainder, q in pairs))
+                pairs = zip(remainders.tolist(), x.bottoms.tolist(), strict=True)
+                missing = gmp.lcm(*{q // gmp.gcd(q, r.real, r.imag) for r, q in pairs if r})
                 integers, out.factor = integers * boxed(missing), out.factor / missing
             integers = integers // x.bottoms
         out.integers = integers * x.tops
@@ -152,7 +154,7 @@ class IntegerRows:
                     arithmetic.axpy(total, a, row)
             return self._stored(sums)
         given = [Row.of(v * self.weights) for v in rows]
-        integers, factors = filled((len(rows), self.n), mpz(0)), np.empty((1, self.n), object)
+        integers, factors = filled((len(rows), self.n), gmp.mpz(0)), np.empty((1, self.n), object)
         columns = np.array([v.integers for v in given]).T
         for k, row in self._rows():
             factors[0, k] = row.exact_factor()
@@ -161,7 +163,7 @@ class IntegerRows:
         return Unreduced(integers, np.array([[v.exact_factor()] for v in given]), factors)
 
     def _stored(self, rows: list[Row]) -> Unreduced:
-        integers = filled((len(rows), len(self.weights)), mpz(0))
+        integers = filled((len(rows), len(self.weights)), gmp.mpz(0))
         for line, row in zip(integers, rows, strict=True):
             if row.factor:
                 line[:] = row.integers
@@ -197,7 +199,7 @@ def assembled(c: NormalForm, x: Array, XY: IntegerGenerators, columns: Any) -> I
         step: Any = inverse_row
         old, new = starting_states(c)
         for k, integers in zip(reversed(range(n)), exact_quotients(X, Y, divisor), strict=True):
-            step(K, c, k, nodes, Row(integers, mpq(*as_fraction(XY.rows[k]))), old, new, row := Row())
+            step(K, c, k, nodes, Row(integers, gmp.mpq(*as_fraction(XY.rows[k]))), old, new, row := Row())
             yield row
             old, new = new, old
 
@@ -214,7 +216,7 @@ def exact_quotients(X: Array, Y: Array, divisor: Integer) -> Iterator[Array]:
     paired = len(Y) - len(Y) % 2
     even, odd = slice(0, paired, 2), slice(1, paired, 2)
     above, below = map(boxed, reciprocal(divisor))
-    half = mpz(1) << point - 1
+    half = gmp.mpz(1) << point - 1
     if any(a.imag for a in (*X.flat, *Y.flat, divisor)):
         half = GaussianInteger(half, half)
     start = boxed(half) - (Y[even] * Y[odd]).sum(axis=0)

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly
-from gmpy2 import mpq, mpz
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from exactqsv.bases.families import Recurrence
+from exactqsv.engines.ordering import is_monomial
 from exactqsv.engines.rational.integer_rows import (
     IntegerRows,
     Nodes,
@@ -25,6 +25,9 @@ from exactqsv.fields.contract import Array
 from exactqsv.fields.rational import is_real
 from exactqsv.kernels import traub
 from exactqsv.problem import Problem
+from exactqsv.progress import report
+from exactqsv.results.storage import Unreduced
+from exactqsv.scalars import gmp
 from exactqsv.scalars.gaussian import gaussian
 from exactqsv.scalars.integers import Exact, boxed, filled, fractions_of, quotient, reciprocal
 
@@ -50,6 +53,24 @@ def lagrange(problem: Problem) -> IntegerRows:
     return IntegerRows(n, produce, factors)
 
 
+def in_monomials(x: Array) -> Unreduced:
+    """Return the inverse for 1, t, t², … at distinct real nodes. FLINT divides in a third of the time."""
+    n, pairs = len(x), [(int(node.p), int(node.q)) for node in x]
+    factors = [fmpz_poly([-p, q]) for p, q in pairs]
+    P = math.prod(factors[1:], start=factors[0])
+    columns, weights = np.empty((n, n), object), np.empty((1, n), object)
+    for j, (p, q) in enumerate(pairs):
+        columns[j] = np.fromiter((P / factors[j]).coeffs(), object, n)
+        weights[0, j] = fmpq(q ** (n - 1), math.prod([p * s - q * r or 1 for r, s in pairs]))
+        report("Inverting", j + 1, n)
+    return Unreduced(columns.T, np.array([[fmpq(1)]]), weights)
+
+
+def has_monomials(problem: Problem) -> bool:
+    """Return whether `in_monomials` inverts this plain V."""
+    return is_monomial(problem) and problem.basis.q0 == 1 and is_real(problem.x)
+
+
 def basis_polynomials(basis: Recurrence, degree: int) -> list[fmpq_poly]:
     """Return Q₀ … up to this degree, for a real basis."""
     state = basis.start(fmpq_poly([basis.q0]))
@@ -68,11 +89,11 @@ def _master_polynomial(problem: Problem) -> list[Exact]:
         traub.master_polynomial(K, c, problem.x, K.array(list(map(int, q))), P := K.zeros(n + 1))
         return list(P)
 
-    P = filled(1, mpz(1))
+    real, imaginary = fmpz_poly([1]), fmpz_poly([])
     for top, bottom in zip(p, q, strict=True):
-        P = np.append(0, P * boxed(bottom)) - np.append(P * boxed(top), 0)
+        a, b = fmpz_poly([-int(top.real), int(bottom)]), -int(top.imag)
+        real, imaginary = real * a - imaginary * b, real * b + imaginary * a
     Q = basis_polynomials(problem.basis, n)
-    real, imaginary = [int(a.real) for a in P], [int(a.imag) for a in P]
     return list(map(gaussian, expanded(fmpq_poly(real), Q), expanded(fmpq_poly(imaginary), Q)))
 
 
@@ -92,7 +113,7 @@ def _weights(problem: Problem) -> tuple[Row, Array]:
     assert counts is not None
     starts = np.cumsum(counts) - counts
     p, q = fractions_of(problem.x[starts])
-    integers, factors = filled(n, mpz(1)), np.empty(n, object)
+    integers, factors = filled(n, gmp.mpz(1)), np.empty(n, object)
     for count in set(counts.tolist()):
         alike = np.flatnonzero(counts == count)
         for j, taylor in zip(alike, _taylor_series(p, q, counts, alike).T, strict=True):
@@ -103,7 +124,7 @@ def _weights(problem: Problem) -> tuple[Row, Array]:
                 omega = Row.of(_hermite_weights(taylor, int(q[j])))
                 integers[own], factor = omega.integers, factor * omega.exact_factor()
             factors[own] = factor
-    return Row(integers, mpq(1)), factors
+    return Row(integers, gmp.mpq(1)), factors
 
 
 def _taylor_series(p: Array, q: Array, counts: Array, alike: Array) -> Array:
@@ -111,8 +132,8 @@ def _taylor_series(p: Array, q: Array, counts: Array, alike: Array) -> Array:
 
     Each column belongs to a node j among `alike`, and has as many terms as their multiplicity.
     """
-    series = filled((counts[alike[0]], len(alike)), mpz(0))
-    series[0], tops, bottoms = boxed(mpz(1)), p[alike], q[alike]
+    series = filled((counts[alike[0]], len(alike)), gmp.mpz(0))
+    series[0], tops, bottoms = boxed(gmp.mpz(1)), p[alike], q[alike]
     for i, count in enumerate(counts):
         top, bottom = boxed(p[i]), boxed(q[i])
         gaps, others = tops * bottom - bottoms * top, alike != i

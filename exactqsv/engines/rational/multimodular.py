@@ -6,13 +6,13 @@ bound on them. So nothing is merely probable: R is singular only if Δ vanishes 
 product exceeds its bound. With complex data, all of these are Gaussian integers.
 """
 
+from __future__ import annotations
+
 import math
 from typing import NamedTuple
 
-import gmpy2
 import numpy as np
 from flint import fmpq
-from gmpy2 import mpz
 
 from exactqsv.engines.rational.chinese_remainders import Combiner
 from exactqsv.engines.rational.heights import Scaling, log2
@@ -23,6 +23,7 @@ from exactqsv.fields.contract import Array
 from exactqsv.limiting import require_memory
 from exactqsv.problem import Problem
 from exactqsv.results.storage import Unreduced
+from exactqsv.scalars import gmp
 from exactqsv.scalars.integers import (
     Exact,
     Integer,
@@ -48,7 +49,7 @@ class Solutions(NamedTuple):
     integers: Array
     factors: Array
     denominator: Integer
-    cancelled: mpz  # Δ/denominator
+    cancelled: gmp.mpz  # Δ/denominator
 
     def stored(self) -> Unreduced:
         above, below = reciprocal(self.denominator)
@@ -64,7 +65,7 @@ class _Side(NamedTuple):
     bits: float  # of the longest entry of that whole b
 
     @classmethod
-    def of(cls, rows: Array, inner: Array, outer: Array) -> "_Side":
+    def of(cls, rows: Array, inner: Array, outer: Array) -> _Side:
         scaled = (rows * inner).ravel()
         unit = content(scaled) or fmpq(1)
         return cls(rows.size, outer * unit, max([0, *map(log2, scaled / unit)]))
@@ -99,7 +100,7 @@ class Multimodular:
         numbers = [*problem.x, *c.delta, *c.forward.flat, *scaling.rows, *scaling.columns]
         fractions = map(as_fraction, [*numbers, *X.factors, *Y.factors])
         suspects = {reciprocal(part)[1] for fraction in fractions for part in fraction if part}
-        suspect = gmpy2.lcm(*suspects, Y.cancelled)
+        suspect = gmp.lcm(*suspects, Y.cancelled)
 
         plain_share = _share(common_divisor([X.denominator]), suspect)
         divisor = X.denominator // plain_share
@@ -163,7 +164,7 @@ class Multimodular:
             integers = _rebuilt(combiner, words[:, :, :enough], common)
             unproved = np.array([y.bit_length() + growth >= room for y in integers])
         else:
-            integers, unproved = filled(side.size, mpz(0)), np.ones(side.size, bool)
+            integers, unproved = filled(side.size, gmp.mpz(0)), np.ones(side.size, bool)
         if unproved.any():
             whole = _rebuilt(combiner, words if unproved.all() else words[:, unproved])
             shared = common_divisor(whole, common)
@@ -172,16 +173,16 @@ class Multimodular:
         return Solutions(integers.reshape(-1, self.problem.n), side.factors, delta // common, common)
 
 
-def _rebuilt(combiner: Combiner, words: Array, divisor: mpz | int = 1) -> Array:
+def _rebuilt(combiner: Combiner, words: Array, divisor: gmp.mpz | int = 1) -> Array:
     """Like `Combiner.integers`, for integers of one part or of two."""
     parts = combiner.integers(words.reshape(-1, words.shape[-1]), divisor).reshape(len(words), -1)
     integers: Array = parts[0] if len(parts) == 1 else np.frompyfunc(gaussian_integer, 2, 1)(*parts)
     return integers
 
 
-def _share(value: mpz, other: mpz) -> mpz:
+def _share(value: gmp.mpz, other: gmp.mpz) -> gmp.mpz:
     """Return the greatest divisor of `value` whose primes all divide `other`."""
     rest = value
-    while (other := gmpy2.gcd(rest, other)) != 1:
+    while (other := gmp.gcd(rest, other)) != 1:
         rest, other = rest // other, other * other
     return value // rest

@@ -7,11 +7,11 @@ import math
 from collections.abc import Iterable
 from itertools import count
 
-import gmpy2
 import numpy as np
 from flint import fmpz
 
 from exactqsv.fields.contract import Array
+from exactqsv.scalars import gmp
 from exactqsv.threads import Lock
 
 _found: dict[int, list[int]] = {}
@@ -34,7 +34,7 @@ def bits_of(moduli: Iterable[int]) -> float:
 
 
 def root_of_minus_one(p: int) -> int:
-    return int(gmpy2.powmod(2, p // 4, p))
+    return int(gmp.powmod(2, p // 4, p))
 
 
 def times(a: Array, b: Array, p: Array) -> Array:

@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain, repeat
+from itertools import chain
 
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
 from exactqsv.engines.contract import Engine, Job, Solver
-from exactqsv.engines.ordering import is_monomial
 from exactqsv.engines.rational import costs
-from exactqsv.engines.rational.lagrange import basis_polynomials, expanded
+from exactqsv.engines.rational.lagrange import basis_polynomials, expanded, has_monomials, in_monomials
 from exactqsv.engines.rational.residues import singular
 from exactqsv.fields.contract import Array
 from exactqsv.fields.rational import is_real
 from exactqsv.problem import Problem
 from exactqsv.scalars.gaussian import gaussian, parts
-from exactqsv.scalars.integers import product
 
 
 class Flint(Engine):
@@ -78,12 +76,10 @@ def _entries(matrix: fmpq_mat) -> Array:
 
 def _lagrange(problem: Problem) -> Array:
     """Return V⁻¹, whose columns are the Lagrange polynomials."""
-    factors = [fmpq_poly([-x, 1]) for x in problem.x]
-    P = product(factors)
-    quotients = (P // factor for factor in factors)
-    polynomials = [quotient / quotient(x) for quotient, x in zip(quotients, problem.x, strict=True)]
-    if is_monomial(problem) and problem.basis.q0 == 1:
-        columns = map(fmpq_poly.coeffs, polynomials)
-    else:
-        columns = map(expanded, polynomials, repeat(basis_polynomials(problem.basis, problem.n - 1)))
-    return np.fromiter(chain.from_iterable(columns), object).reshape(problem.n, problem.n).T
+    unreduced = in_monomials(problem.x)
+    inverse: Array = unreduced.columns * unreduced.integers
+    if has_monomials(problem):
+        return inverse
+    Q = basis_polynomials(problem.basis, problem.n - 1)
+    columns = (expanded(fmpq_poly(column), Q) for column in inverse.T.tolist())
+    return np.fromiter(chain.from_iterable(columns), object).reshape(inverse.shape).T
