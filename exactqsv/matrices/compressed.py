@@ -13,7 +13,9 @@ from exactqsv.fields.machine import any_complex
 from exactqsv.fields.selection import field_for
 from exactqsv.fields.widening import is_too_narrow
 from exactqsv.limiting import require_memory
+from exactqsv.matrices import accuracy
 from exactqsv.matrices.operator import Operator, fits_any_field
+from exactqsv.matrices.rounded.estimates import probe
 from exactqsv.progress import working
 from exactqsv.results import lowest_terms
 from exactqsv.results.entries import Entry, presented
@@ -98,14 +100,32 @@ class CompressedInverse(Operator):
     def _times(self, rows: Array, transposed: bool) -> Storage:
         return self._generators.inverse().times(rows, transposed)
 
+    def _holding(self, given: Table) -> "CompressedInverse":
+        """Return the inverse over a field that holds the table too."""
+        wider = is_too_narrow(self.field, given)
+        if fits_any_field(given) or (self.field.machine_form == "rationals" and not wider):
+            return self
+        tables = [table_of(part) for part in self._parts()]
+        return _converted(field_for(None if wider else self.field, *tables, given), tables)
+
+    def _apply_unchecked(self, given: Table, transposed: bool) -> tuple[Field, Storage]:
+        inverse = self._holding(given)
+        with inverse.field.arithmetic():
+            return inverse.field, inverse._times(inverse.field.array(given.values), transposed)
+
     def _apply(self, given: Table, transposed: bool) -> tuple[Field, Storage]:
-        inverse, wider = self, is_too_narrow(self.field, given)
-        if not fits_any_field(given) and (wider or self.field.machine_form != "rationals"):
-            tables = [table_of(part) for part in self._parts()]
-            inverse = _converted(field_for(None if wider else self.field, *tables, given), tables)
-        K = inverse.field
-        with K.arithmetic():
-            return K, inverse._times(K.array(given.values), transposed)
+        """X and Y are rounded, so a product that cancels cannot be mended. The probe shows the scale."""
+        K, product = self._apply_unchecked(given, transposed)
+        if not K.rigorous:
+            with K.arithmetic():
+                typical = self._holding(given)._times(K.array(probe(self.shape[0])), transposed)[...]
+                shrinkage = accuracy.relative(K, K.array(given.values), product[...])
+                error = accuracy.log_size(K, typical) + shrinkage - (K.precision or 0)
+            if not accuracy.is_finite(K, product):
+                accuracy.finite(Result(K, product), "the product")
+            elif accuracy.too_large(K, error):
+                accuracy.warn(f"the product cancels most of the digits of {K}; use the matrix's solve()")
+        return K, product
 
     def _is_real(self) -> bool:
         # Where X and Y are known to be real, they need not be brought to lowest terms.

@@ -149,6 +149,14 @@ def test_a_product_that_cancels_is_mended_or_reported():
         qsv.vandermonde(x, field="float32:up") @ a
 
 
+def test_a_product_with_a_compressed_inverse_warns_if_it_cancels():
+    V = qsv.vandermonde([1000.1, 1000.11, 1000.12], "legendre")
+    inverse = V.compressed_inverse()
+    assert error(inverse @ [1, 0, 0], np.asarray(V.solve([1, 0, 0], digits=20))) < 1e-8
+    with pytest.warns(qsv.AccuracyWarning, match="cancels.*solve"):
+        inverse @ [1, 1, 1]
+
+
 def test_small_answers_are_rounded_once_and_keep_their_zeros():
     for x in ([-1.0, 0.0, 1.0], [1e-10, 1.0, 1e10], [0.1, 0.2, -0.3, 0.7, 0.0]):
         assert qsv.vandermonde(x).inverse().tolist() == floats(powers(x).inv()).tolist()
@@ -165,8 +173,13 @@ def test_a_singular_matrix_is_called_singular(field):
 
 
 def test_an_answer_below_the_range_is_reported():
-    with pytest.warns(qsv.AccuracyWarning):
-        qsv.vandermonde_like([1.0, 2.0], "monomial", [1e300, 3e300], [1, 0]).solve([1e-20, 3e-21])
+    large, small = (qsv.vandermonde_like([1.0, 2.0], "monomial", [a, 3 * a], [1, 0]) for a in (1e200, 1e-200))
+    for size in (1e-120, 1e-200):
+        with pytest.warns(qsv.AccuracyWarning):
+            large.solve([size, 5 * size])
+        with pytest.warns(qsv.AccuracyWarning):
+            small @ [size, 5 * size]
+    assert large.solve([0, 0]) == small @ [0, 0] == [0, 0]
 
 
 @pytest.mark.parametrize("field", ["float64", "float32"])

@@ -78,7 +78,8 @@ class Estimator:
         try:
             if is_finite(self.K, y) and not any(_near_underflow(self.K, rows) for rows in (y, b)):
                 residuals = self.residual(y, b, self.transposed)
-                return residuals, self.solve(residuals, self.transposed)[...]
+                if not _vanished(self.K, y, residuals):
+                    return residuals, self.solve(residuals, self.transposed)[...]
         except (InputError, OverflowError):
             pass
         self.trusted = False
@@ -103,6 +104,11 @@ def _near_underflow(K: Field, rows: Array) -> bool:
         return False
     sizes, info = np.abs(rows).max(axis=1), np.finfo(K.dtype)
     return bool(((sizes > 0) & (sizes < info.tiny / info.eps**2)).any())
+
+
+def _vanished(K: Field, images: Array, rows: Array) -> bool:
+    """Return whether a row that is not zero has an image that is. That may be all rounding, or underflow."""
+    return any(K.pivot(image) < 0 <= K.pivot(row) for image, row in zip(images, rows, strict=True))
 
 
 def sampled_defect(job: Job, A: Array) -> float:
@@ -130,7 +136,7 @@ def product_error(job: Job, v: Array, found: Array, transposed: bool = False) ->
     """Return the error of rows that should be R·v, or Rᵀ·v, for the elements v."""
     K, residual = job.problem.K, residual_for(job)
     try:
-        if not is_finite(K, found) or _near_underflow(K, found):
+        if not is_finite(K, found) or _near_underflow(K, found) or _vanished(K, found, v):
             return math.inf
         given = found if found.dtype != object else K.exported(found)
         error = relative(K, residual(v, given, transposed), found)
