@@ -30,6 +30,7 @@ from exactqsv.scalars.scalar import Irrational
 # GMP multiplies two numbers of w words in about 8 ns × w^1.35, from 10 words to 60,000.
 _WORD_PRODUCT, _WORD_EXPONENT = 8e-9, 1.35
 _PRODUCTS, _PRODUCTS_FOR_DET = 2, 0.5  # of long numbers, at the least, for each of αn² steps
+_DIFFERENCE = 1e-7  # seconds, times n², for the product of the nodes' differences in multiprecision
 
 # Seconds for one term of an expression: to compute it, to write it for SymPy, and for a product of two.
 _TERM, _WRITTEN_TERM, _TERM_PRODUCT = 1e-6, 3e-5, 1e-8
@@ -65,6 +66,8 @@ def require_feasible(
     remedy = "Ask for fewer digits, or use fewer nodes" if precise else "Use fewer nodes"
     if K.machine_form != "rationals":  # `require_short_fractions` counts their digits too.
         require_memory(K.entry_bytes * n * columns, what, remedy)
+    if K.precision and operation == "det" and definition.generators is None:
+        require_work(n * n * _DIFFERENCE, what, remedy)
     if K.precision and precise:
         products = n * n * (_PRODUCTS_FOR_DET if operation == "det" else _PRODUCTS) * definition.alpha
         require_work(products * product_seconds(K.precision), f"{what} at {K.precision:,} bits", remedy)

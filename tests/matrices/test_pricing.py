@@ -94,3 +94,8 @@ def test_symbolic_work_reports_each_step():
         qsv.vandermonde(symbols("x", 5)).inverse()
         like(symbols("x", 3)).det()
     assert {("Inverting", k, 5) for k in range(1, 6)} | {("Eliminating", 1, 3)} <= set(heard)
+
+
+def test_a_huge_rounded_determinant_is_refused():
+    with pytest.raises(qsv.LimitError, match="determinant for n = 200,000.*fewer nodes"):
+        qsv.vandermonde(range(200_000), field="float64").det()
