@@ -97,5 +97,5 @@ def test_symbolic_work_reports_each_step():
 
 
 def test_a_huge_rounded_determinant_is_refused():
-    with pytest.raises(qsv.LimitError, match="determinant for n = 200,000.*fewer nodes"):
+    with pytest.raises(qsv.LimitError, match=r"determinant for n = 200,000.*fewer nodes"):
         qsv.vandermonde(range(200_000), field="float64").det()
