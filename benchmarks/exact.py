@@ -7,7 +7,7 @@ import sympy
 import workloads
 from cypari import pari
 from flint import fmpq, fmpq_mat
-from measuring import at_least, duration, heading, require, row, side_by_side, timed_within
+from measuring import duration, heading, pick, require, row, side_by_side, timed_within, times
 from sympy.polys.matrices import DomainMatrix
 
 import exactqsv as qsv
@@ -54,18 +54,17 @@ def others(A, b, job, expected, flint_seconds):
 
 
 def compare(name, n, job, *ways):
-    """Each of our ways is a label, a function, and the targets."""
+    """Each of our ways is a label and a function."""
     matrix, draw = build(name, n), random.Random(0)
     A, b = matrix().dense().to_flint(), fmpq_mat(n, 1, [draw.choice(workloads.DIGITS) for _ in range(n)])
     (expected, peer), *measured = side_by_side(
         {"inverse": A.inv, "solve": lambda: A.solve(b), "det": A.det}[job],
-        *(lambda function=function: function(matrix(), b) for _, function, *_ in ways),
+        *(lambda function=function: function(matrix(), b) for _, function in ways),
     )
     cells = others(A, b, job, expected, peer)
-    for (label, _, *targets), (found, ours) in zip(ways, measured, strict=True):
+    for (label, _), (found, ours) in zip(ways, measured, strict=True):
         require(as_flint(found) == expected, f"{label} differs from FLINT's result")
-        ratio = at_least(peer / ours, *targets or [None])
-        row(f"{name}, n = {n}: `{label}`", duration(ours), duration(peer), *ratio, *cells)
+        row(f"{name}, n = {n}: `{label}`", duration(ours), duration(peer), times(peer / ours), *cells)
 
 
 def as_flint(found):
@@ -79,33 +78,33 @@ def as_flint(found):
 INVERSE = "inverse()", lambda R, b: R.inverse()
 EXPORTED = "inverse().to_flint()", lambda R, b: R.inverse().to_flint()
 COMPRESSED = "compressed_inverse()", lambda R, b: R.compressed_inverse()
-COLUMNS = "Job", "exactqsv", "FLINT", "Ratio", "Target (aim)", "PARI", "SymPy"
+COLUMNS = "Job", "exactqsv", "FLINT", "Ratio", "PARI", "SymPy"
 
 
 def large():
-    build("like", 64)().inverse()  # compiles
+    workloads.start_compiled_code()
     heading("Exact rationals", *COLUMNS)
-    compare("plain", 256, "inverse", (*EXPORTED, 15, 30))
-    compare("like", 128, "inverse", (*INVERSE, 20, 35), (*EXPORTED, 8, 12), (*COMPRESSED, 100, 300))
-    compare("like", 192, "solve", ("solve(b)", lambda R, b: R.solve(b), 2, 10))
-    compare("like", 128, "det", ("det()", lambda R, b: R.det(), 5, 20))
-    compare("generic", 64, "inverse", (*INVERSE, 5, 15))
+    compare("plain", pick(256, 48), "inverse", EXPORTED)
+    compare("like", pick(128, 32), "inverse", INVERSE, EXPORTED, COMPRESSED)
+    compare("like", pick(192, 64), "solve", ("solve(b)", lambda R, b: R.solve(b)))
+    compare("like", pick(128, 48), "det", ("det()", lambda R, b: R.det()))
+    compare("generic", pick(64, 24), "inverse", INVERSE)
 
 
 def small():
-    build("like", 64)().inverse()
+    workloads.start_compiled_code()
     heading("Small exact matrices", *COLUMNS)
     for name in ("plain", "like"):
-        for n in (8, 32, 64):
+        for n in pick((8, 32, 64), (8,)):
             compare(name, n, "inverse", EXPORTED)
 
 
 def weights():
-    heading("Second-derivative weights", "Nodes", "exactqsv", "`finite_diff_weights`", "Ratio", "Target")
+    heading("Second-derivative weights", "Nodes", "exactqsv", "`finite_diff_weights`", "Ratio")
     nodes = [sympy.Integer(k) for k in range(-100, 101)]
     (expected, peer), (found, ours) = side_by_side(
         lambda: sympy.finite_diff_weights(2, nodes, 0)[2][-1],
         lambda: qsv.derivative_weights(nodes, 2).to_sympy(),
     )
     require(list(found) == expected, "the weights differ from SymPy's")
-    row("−100 … 100", duration(ours), duration(peer), *at_least(peer / ours, 10))
+    row("−100 … 100", duration(ours), duration(peer), times(peer / ours))

@@ -84,6 +84,13 @@ def least_time(field, given, operation, turn):
     return best
 
 
+def accepts(engine, job):
+    """Two engines for floats say by `pays`, and not by `refusal`, which jobs they can do at all."""
+    return engine.refusal(job) is None and (
+        engine.name not in ("refined direct", "two-sided traub") or engine.pays(job)
+    )
+
+
 def series(field, kind, operation):
     """Yield n, the engine that `auto` takes, its time, and the best other engine with its time."""
     sizes, slow, turn = pick(
@@ -99,7 +106,7 @@ def series(field, kind, operation):
         chosen, found = R.plan(operation).engine, {}
         with R.field.arithmetic():
             job = choice.job_for(problem_of(R), operation)
-            rivals = [engine for engine in rivals if engine.refusal(job) is None]
+            rivals = [engine for engine in rivals if accepts(engine, job)]
         for engine in (engine for engine in rivals if engine.name != chosen):
             with first_in_table(engine):
                 found[engine.name] = least_time(field, given, operation, turn) or float("inf")

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import workloads
 from matplotlib.figure import Figure
-from measuring import duration, heading, row, side_by_side
+from measuring import duration, heading, pick, row, side_by_side
 from other_fields import arb_inverse
 
 import exactqsv as qsv
@@ -33,12 +33,14 @@ PANELS = (
 
 def exponents():
     heading("Growth with n", "Job", "n", "exactqsv", "Exponent", "Peer", "Its time", "Exponent")
+    workloads.start_compiled_code()
     figure = Figure(figsize=(11, 3.1), layout="constrained")
     for axes, (field, name, peer, prepare, sizes) in zip(
         figure.subplots(1, len(PANELS)), PANELS, strict=True
     ):
         ours, theirs = [], []
-        qsv.vandermonde_like(*getattr(workloads, name)(sizes[-2]), field).inverse()  # compiles
+        sizes = pick(sizes, sizes[:3])
+        qsv.vandermonde_like(*getattr(workloads, name)(sizes[-1]), field).inverse()  # compiles
         for n in sizes:
             given = (*getattr(workloads, name)(n), field)
             (_, our_time), (_, their_time) = side_by_side(
@@ -63,8 +65,9 @@ def exponents():
         axes.grid(alpha=0.3)
         axes.legend(frameon=False, loc="lower right", fontsize="small")
     figure.supylabel("seconds for an inverse, α = 2", size="medium")
-    PLOT.parent.mkdir(exist_ok=True)
-    figure.savefig(PLOT, dpi=130)
+    if pick(full=True, short=False):
+        PLOT.parent.mkdir(exist_ok=True)
+        figure.savefig(PLOT, dpi=130)
 
 
 def fit(sizes, seconds):

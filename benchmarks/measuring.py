@@ -98,17 +98,6 @@ def times(ratio):
     return f"{ratio:.0f}×" if ratio >= 20 else f"{ratio:.1f}×" if ratio >= 1 else f"{ratio:.2g}×"
 
 
-def at_least(ratio, least, aim=None):
-    """Return the cells for a ratio and its target."""
-    if least is None:
-        return times(ratio), ""
-    return times(ratio), f"{least}×" + (f" ({aim}×)" if aim else "") + ("" if ratio >= least else " MISSED")
-
-
-def at_most(ratio, most):
-    return times(ratio), f"{most}×" + ("" if ratio <= most else " MISSED")
-
-
 def heading(title, *columns):
     print(f"\n## {title}\n")
     row(*columns)

@@ -5,7 +5,7 @@ import numpy as np
 import sympy
 import workloads
 from flint import arb, arb_mat, ctx, nmod_mat
-from measuring import at_least, duration, heading, require, row, side_by_side
+from measuring import duration, heading, pick, require, row, side_by_side, times
 from sympy.polys.matrices import DomainMatrix
 
 import exactqsv as qsv
@@ -56,28 +56,28 @@ def inverse(workload, field):
     return lambda: qsv.vandermonde_like(*workload, field).inverse()
 
 
-def report(job, peer, ours, theirs, errors, targets):
+def report(job, peer, ours, theirs, errors):
     if errors is not None:
         require(max(errors) < 1e-6, f"{job} has lost its digits")
     cells = ["exact"] * 2 if errors is None else [f"{e:.0e}" for e in errors]
-    row(job, peer, duration(ours), cells[0], duration(theirs), cells[1], *at_least(theirs / ours, *targets))
+    row(job, peer, duration(ours), cells[0], duration(theirs), cells[1], times(theirs / ours))
 
 
-def float64(n, *targets):
+def float64(n):
     job = inverse(workload := workloads.floating(n), "float64")
     A = qsv.vandermonde_like(*workload).dense().to_numpy()
     (found, ours), (expected, theirs) = side_by_side(job, lambda: np.linalg.inv(A))
     truth, chosen = floating_truth(n, 53)
     errors = [error(M[:, chosen], truth) for M in (found.to_numpy(), expected)]
-    report(f"floating, `float64`, n = {n:,}", "`numpy.linalg.inv`", ours, theirs, errors, targets)
+    report(f"floating, `float64`, n = {n:,}", "`numpy.linalg.inv`", ours, theirs, errors)
 
 
-def residues(n, *targets):
+def residues(n):
     job = inverse(workload := workloads.like(n), f"gf:{PRIME}")
     A = nmod_mat(qsv.vandermonde_like(*workload, f"gf:{PRIME}").dense().to_flint())
     (found, ours), (expected, theirs) = side_by_side(job, A.inv)
     require(found.to_flint() == expected, "the inverse differs from FLINT's")
-    report(f"like, `gf:2^61-1`, n = {n:,}", "`nmod_mat.inv`", ours, theirs, None, targets)
+    report(f"like, `gf:2^61-1`, n = {n:,}", "`nmod_mat.inv`", ours, theirs, None)
 
 
 def arb_inverse(A):
@@ -91,7 +91,7 @@ def arb_inverse(A):
     return job
 
 
-def multiprecision(n, peer, *targets):
+def multiprecision(n, peer):
     job = inverse(workload := workloads.floating(n), "mp:256")
     A = qsv.vandermonde_like(*workload, "mp:256").dense().to_mpmath()
     with mpmath.workprec(256):
@@ -99,10 +99,10 @@ def multiprecision(n, peer, *targets):
         (found, ours), (expected, theirs) = side_by_side(job, dense)
     truth, chosen = floating_truth(n, 256)
     errors = [error(np.array(M.tolist(), object)[:, chosen], truth) for M in (found, expected)]
-    report(f"floating, `mp:256`, n = {n}", f"`{peer}`", ours, theirs, errors, targets)
+    report(f"floating, `mp:256`, n = {n}", f"`{peer}`", ours, theirs, errors)
 
 
-def symbols(n, *targets):
+def symbols(n):
     x = sympy.symbols(f"x:{n}")
     A = DomainMatrix.from_Matrix(sympy.Matrix(n, n, lambda i, j: sympy.chebyshevt(j, x[i])))
 
@@ -114,18 +114,16 @@ def symbols(n, *targets):
     for entry, numerator in zip(found, numerators.to_list_flat(), strict=True):
         top, bottom = map(A.domain.from_sympy, sympy.fraction(entry))
         require(top * denominator == numerator * bottom, "the inverse differs from SymPy's")
-    report(f"Chebyshev basis, {n} symbolic nodes, `to_sympy()`", "`inv_den`", ours, theirs, None, targets)
+    report(f"Chebyshev basis, {n} symbolic nodes, `to_sympy()`", "`inv_den`", ours, theirs, None)
 
 
 def table():
-    inverse(workloads.floating(600), "float64")()  # compiles
-    inverse(workloads.like(600), f"gf:{PRIME}")()
-    heading(
-        "Other fields", "Job", "Peer", "exactqsv", "Error", "Peer's time", "Error", "Ratio", "Target (aim)"
-    )
-    float64(4000, 8, 20)
-    float64(500, 1.5, 4)
-    residues(2000, 20, 60)
-    multiprecision(100, "mpmath.inverse", 40, 80)
-    multiprecision(400, "arb_mat.solve", 2, 4)
-    symbols(6, 50, 500)
+    heading("Other fields", "Job", "Peer", "exactqsv", "Error", "Peer's time", "Error", "Ratio")
+    for n in pick((4000, 500), (200,)):
+        inverse(workloads.floating(n), "float64")()  # This compiles, if the job does.
+        float64(n)
+    inverse(workloads.like(n := pick(2000, 200)), f"gf:{PRIME}")()
+    residues(n)
+    multiprecision(pick(100, 20), "mpmath.inverse")
+    multiprecision(pick(400, 60), "arb_mat.solve")
+    symbols(pick(6, 4))

@@ -11,13 +11,18 @@ import applications
 import exact
 import finite
 import floats
+import grid
 import growth
 import measuring
 import other_fields
 import resources
+import structured_peers
 from threadpoolctl import threadpool_info
 
 SECTIONS = {
+    "plain": structured_peers.plain,
+    "like": structured_peers.like,
+    "harder": structured_peers.harder_data,
     "exact": exact.large,
     "small": exact.small,
     "weights": exact.weights,
@@ -30,6 +35,7 @@ SECTIONS = {
     "first": floats.first,
     "accuracy": accuracy.table,
     "finite": finite.table,
+    "grid": grid.grid,
     "growth": growth.exponents,
     "memory": resources.memory,
     "starting": resources.starting,

@@ -29,7 +29,7 @@ def plain():
         "The plain inverse, against Lagrange's formula in python-flint, which gives the monomials",
         *("Nodes", "n", "Basis", "Lagrange", "`inverse()`", "Ratio", "With `to_flint()`", "Ratio"),
     )
-    for n, bases in ((pick(200, 100), ("monomial", "legendre")), (10, ("monomial",))):
+    for n, bases in ((pick(200, 100), pick(("monomial", "legendre"), ("monomial",))), (10, ("monomial",))):
         for basis in bases:
             for name, nodes in workloads.NODES.items():
                 plain_row(name, nodes(n), basis)
@@ -51,7 +51,7 @@ def plain_row(name, x, basis):
 
 
 def like():
-    large, middling, small = pick((192, 128, 64), (96, 56, 56))
+    large, middling, small = pick((192, 128, 64), (64, 56, 56))
     jobs = [("like", large, job) for job in ("compressed_inverse()", "solve(b)", "solve(b, transpose=True)")]
     jobs += [("like", middling, job) for job in ("inverse()", "inverse().to_fractions()", "inverse() as CSV")]
     for workload, n in pick([("generic", 96), ("scattered", 56)], []):
@@ -75,7 +75,7 @@ def harder_data():
         *("Job", "`inverse()`", "Real, distinct", "Ratio", "With `tolist()`", "Real, distinct", "Ratio"),
     )
     workloads.start_compiled_code()
-    n, count = 48, pick(60, 30)
+    n, count = pick(48, 24), pick(60, 15)
     real, complex_ = workloads.like(n), workloads.gaussian(n)
     complex_ = qsv.vandermonde_like(*complex_).nodes.tolist(), *complex_[1:]
     harder_row(

@@ -46,8 +46,8 @@ def engines(R, compiler_loaded=False, delay=0):
 
 TABLE = """
 rational   | plain       | 4 12   | FLINT, FLINT, differences, direct, FLINT
-rational   | monomial    | 14 200 | integer traub, integer traub, differences, direct, integer traub
-rational   | plain       | 14 200 | integer traub, integer traub, differences, direct, integer traub
+rational   | monomial    | 22 200 | integer traub, integer traub, differences, direct, integer traub
+rational   | plain       | 22 200 | integer traub, integer traub, differences, direct, integer traub
 rational   | confluent   | 4      | FLINT, FLINT, differences, dense, -
 rational   | confluent   | 200    | integer traub, integer traub, differences, dense, -
 rational   | like        | 4 12   | FLINT, FLINT, FLINT, direct, FLINT

@@ -42,7 +42,9 @@ def modular(request, monkeypatch):
 @pytest.fixture
 def in_integers(monkeypatch):
     """Every plain matrix goes to the integer Traub engine."""
-    monkeypatch.setattr(choice, "ENGINES", (IntegerTraub(), *choice.ENGINES))
+    engine = IntegerTraub()
+    engine.pays = lambda job: True
+    monkeypatch.setattr(choice, "ENGINES", (engine, *choice.ENGINES))
 
 
 def flint_of(A):

@@ -25,7 +25,9 @@ Way = Literal["compiled", "interpreted", "fractions"]
 
 _STARTING = {"loaded": 0.0, "cached": 0.4, "cold": 3.0, "unavailable": float("inf")}
 _LEAST_MODULAR = 1.5e-3  # what the multimodular engine takes for any job, its bound included
-_SMALL_PLAIN, _SMALL_PLAIN_BITS = 12, 1_000  # the n and the entries up to which FLINT wins on a plain V
+# On a plain V with entries of up to so many bits, fractions beat rows of integers up to these sizes.
+_SHORT_ENTRIES = 1_000
+_SMALL_PLAIN, _SMALL_PLAIN_SOLVE, _SMALL_PLAIN_COMPLEX = 12, 20, 5
 
 _scalings: WeakKeyDictionary[Problem, Scaling] = WeakKeyDictionary()
 _lost = 0.0  # by this process, in all of the jobs for which it did not start the compiled code
@@ -62,8 +64,12 @@ def fastest(job: Job) -> Way:
     return "interpreted" if seconds.interpreted < seconds.fractions else "fractions"
 
 
-def is_small_plain(problem: Problem) -> bool:
-    return problem.n <= _SMALL_PLAIN and entry_bits(problem) <= _SMALL_PLAIN_BITS
+def is_small_plain(job: Job) -> bool:
+    problem = job.problem
+    largest = _SMALL_PLAIN_SOLVE if job.operation == "solve" and job.columns == 1 else _SMALL_PLAIN
+    if problem.n > largest or entry_bits(problem) > _SHORT_ENTRIES:
+        return False
+    return problem.n <= _SMALL_PLAIN_COMPLEX or has_real_data(problem)
 
 
 def has_real_data(problem: Problem) -> bool:

@@ -25,6 +25,9 @@ class IntegerTraub(Engine):
             return _NOT_RATIONAL
         return None if job.problem.plain else "it is for a plain Vandermonde matrix"
 
+    def pays(self, job: Job) -> bool:
+        return not costs.is_small_plain(job)
+
     def inverse(self, job: Job) -> Storage:
         return in_monomials(job.problem.x) if has_monomials(job.problem) else lagrange(job.problem).full()
 

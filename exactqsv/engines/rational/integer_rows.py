@@ -52,7 +52,11 @@ class Row:
         return cls(fractions_of(values / (factor or 1))[0], gmp.mpq(*as_fraction(factor)))
 
     def times(self, multiple: Integer) -> Array:
-        integers: Array = self.integers if multiple == 1 else self.integers * boxed(multiple)
+        integers: Array = self.integers
+        if multiple.imag:  # A Gaussian integer goes first, since gmpy2 is slow to decline it.
+            integers = boxed(multiple) * integers
+        elif multiple != 1:
+            integers = integers * boxed(multiple)
         return integers
 
     def scaled(self, a: Exact) -> Row:

@@ -136,7 +136,7 @@ def _taylor_series(p: Array, q: Array, counts: Array, alike: Array) -> Array:
     series[0], tops, bottoms = boxed(gmp.mpz(1)), p[alike], q[alike]
     for i, count in enumerate(counts):
         top, bottom = boxed(p[i]), boxed(q[i])
-        gaps, others = tops * bottom - bottoms * top, alike != i
+        gaps, others = tops * bottom - top * bottoms, alike != i
         for _ in range(count):
             carried = series[:-1] * bottom
             np.multiply(series, gaps, out=series, where=others)

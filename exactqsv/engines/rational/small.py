@@ -28,7 +28,7 @@ class Flint(Engine):
         return "it is for real rational data"
 
     def pays(self, job: Job) -> bool:
-        return costs.is_small_plain(job.problem) if job.problem.plain else costs.fastest(job) == "fractions"
+        return costs.is_small_plain(job) if job.problem.plain else costs.fastest(job) == "fractions"
 
     def inverse(self, job: Job) -> Array:
         problem = job.problem
