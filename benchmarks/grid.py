@@ -58,7 +58,7 @@ RATIONAL_KINDS = {
 @contextmanager
 def first_in_table(engine):
     table, forced = choice.ENGINES, copy.copy(engine)
-    forced.pays = lambda job: True
+    forced.pays = lambda job: accepts(engine, job) and not job.repairing
     choice.ENGINES = (forced, *table)
     try:
         yield

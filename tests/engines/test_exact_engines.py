@@ -322,6 +322,26 @@ def test_a_wrong_guess_from_the_samples_is_caught(monkeypatch, fault):
     assert R.solve(b).to_flint() == R.dense().to_flint().solve(b)
 
 
+@pytest.mark.usefixtures("modular")
+def test_one_long_entry_leaves_its_whole_solution_unproved(monkeypatch):
+    """The equation proves all of y or none of it, so a wrong entry that looks short must not survive."""
+    n, rebuilt = 24, multimodular._rebuilt
+    cut_short = []
+
+    def spoiled(combiner, words, *divisor):
+        integers = rebuilt(combiner, words, *divisor)
+        if words.shape[-1] < len(combiner.primes):
+            cut_short.append(words.shape)
+            integers[0], integers[1] = mpz(1) << 10**4, mpz(7)
+        return integers
+
+    monkeypatch.setattr(multimodular, "_rebuilt", spoiled)
+    R = qsv.vandermonde_like([F(2 * k + 1, 64) for k in range(n)], "chebyshev_t", *random_generators(n, 2))
+    b = fmpq_mat(n, 2, range(2 * n))
+    assert R.solve(b).to_flint() == R.dense().to_flint().solve(b)
+    assert cut_short
+
+
 NODES = {
     "shared denominator": [F(k - 2, 7) for k in range(5)],
     "unrelated denominators": [F(3, 7), F(-50, 11), F(0), F(121, 169), F(5, 1024)],

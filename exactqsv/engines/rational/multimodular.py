@@ -144,17 +144,17 @@ class Multimodular:
         """Rebuild the integers Δ·R̃⁻¹b over a factor g that they share with Δ, often a third of their length.
 
         Samples suggest g, and how many primes the quotients y then need. Modulo their product, R̃y = (Δ/g)·b.
-        If each side is below half of it, the equation is exact, which proves y. An entry that is too long for
-        that argument is rebuilt from all of the primes, and then g is corrected.
+        If each side is below half of it, the equation is exact, which proves y. A solution with an entry too
+        long for that is rebuilt from all of the primes, and then g is corrected.
         """
-        primes = np.array(combiner.primes)
+        primes, n = np.array(combiner.primes), self.problem.n
         # Every entry is in one of the sums. One that wraps around makes a poor guess, and does no other harm.
         sums = [words[:, k::_SUMS].sum(axis=1, keepdims=True) % primes for k in range(_SUMS)]
         singles = words[:, [0, side.size // 2, -1]]
         delta, *samples = _rebuilt(combiner, np.concatenate([delta_words, singles, *sums], axis=1))
         common = common_divisor([delta, *samples])
 
-        growth = self.scaling.entry_bits + math.log2(self.problem.n)  # from y to R̃y
+        growth = self.scaling.entry_bits + math.log2(n)  # from y to R̃y
         left_bits = max((a // common).bit_length() for a in samples) + _SPARE_BITS + growth
         right_bits = (delta // common).bit_length() + side.bits
         enough = np.searchsorted(np.cumsum(np.log2(primes)), max(left_bits, right_bits) + 2) + 1
@@ -162,7 +162,8 @@ class Multimodular:
 
         if enough < len(primes) and right_bits < room:
             integers = _rebuilt(combiner, words[:, :, :enough], common)
-            unproved = np.array([y.bit_length() + growth >= room for y in integers])
+            longest = np.reshape([y.bit_length() for y in integers], (-1, n)).max(axis=1)
+            unproved = np.repeat(longest + growth >= room, n)
         else:
             integers, unproved = filled(side.size, gmp.mpz(0)), np.ones(side.size, bool)
         if unproved.any():
@@ -170,7 +171,7 @@ class Multimodular:
             shared = common_divisor(whole, common)
             integers = integers * boxed(common // shared)
             integers[unproved], common = whole // boxed(shared), shared
-        return Solutions(integers.reshape(-1, self.problem.n), side.factors, delta // common, common)
+        return Solutions(integers.reshape(-1, n), side.factors, delta // common, common)
 
 
 def _rebuilt(combiner: Combiner, words: Array, divisor: gmp.mpz | int = 1) -> Array:
