@@ -5,6 +5,7 @@ An engine leaves a series once it is slow, and a series ends once `auto` is.
 """
 
 import copy
+import signal
 import time
 import warnings
 from contextlib import contextmanager
@@ -19,6 +20,8 @@ from exactqsv.engines import choice
 from exactqsv.matrices.structured import problem_of
 
 FIELDS = "rational", "gf:2^61-1", "gf:2^255-19", "float64", "mp:128", "ball:256"
+_CUT_OFF = "cut off"
+_LONGEST = 100  # times what counts as slow, after which a job of `auto` is given up
 _NOTABLE, _HOPELESS = 2, 6  # the ratios past which a job is listed, and an engine is no longer tried
 
 
@@ -70,6 +73,25 @@ def matrix(field, given):
     return (qsv.vandermonde_like if "G" in given else qsv.vandermonde)(**given, field=field)
 
 
+@contextmanager
+def cut_off(seconds):
+    """Leave the block early, once it has taken so long."""
+
+    def stop(*_):
+        raise KeyboardInterrupt(_CUT_OFF)  # The package lets this through, from anywhere.
+
+    previous = signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    except KeyboardInterrupt as interruption:
+        if interruption.args != (_CUT_OFF,):
+            raise
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
 def least_time(field, given, operation, turn):
     """Return the best of the runs that fit in a turn, or None if the job is refused."""
     best, end = float("inf"), time.perf_counter() + turn
@@ -100,15 +122,19 @@ def series(field, kind, operation):
     for n in sizes:
         given = kind(field, n)
         R = matrix(field, given)
-        least_time(field, given, operation, 1e-4)  # This loads whatever it needs.
-        if (ours := least_time(field, given, operation, turn)) is None:
+        ours = None
+        with cut_off(_LONGEST * slow):
+            least_time(field, given, operation, 1e-4)  # This loads whatever it needs.
+            ours = least_time(field, given, operation, turn)
+        if ours is None:
             return
         chosen, found = R.plan(operation).engine, {}
         with R.field.arithmetic():
             job = choice.job_for(problem_of(R), operation)
             rivals = [engine for engine in rivals if accepts(engine, job)]
         for engine in (engine for engine in rivals if engine.name != chosen):
-            with first_in_table(engine):
+            found[engine.name] = float("inf")
+            with first_in_table(engine), cut_off(_HOPELESS * ours + slow):
                 found[engine.name] = least_time(field, given, operation, turn) or float("inf")
         if found:
             best = min(found, key=found.get)

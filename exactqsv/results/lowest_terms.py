@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import decimal
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import NamedTuple, TypeGuard
+from typing import NamedTuple, TypeGuard, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from exactqsv.results.storage import Storage, Unreduced, mirrored
 from exactqsv.scalars import gmp
 from exactqsv.scalars.gaussian import to_fraction
 from exactqsv.scalars.integers import boxed, fractions_of, gmpy_integers
+
+Entry = TypeVar("Entry")
+_parts = np.frompyfunc(lambda a: (a.numerator, a.denominator), 1, 2)
 
 _BLOCK = 64  # the fewest entries that share one long gcd
 _SHARED_FROM = 1_500  # bits of D from which a product modulo D is the quicker (`benchmarks/run.py like`)
@@ -51,29 +54,41 @@ def applies(storage: Storage) -> TypeGuard[Unreduced]:
 
 def fraction_rows(storage: Unreduced, cls: type[Fraction]) -> Iterator[list[Fraction]]:
     """Yield the entries row by row, as Fractions or as a subclass. Each entry of a vector is a row."""
-    for rows, shared in _blocks(storage):
-        bottoms = {own: int(own * shared) for own in {a.denominator for a in rows.flat}}
-        for row in rows:
-            yield [
-                to_fraction(_Reduced(int(a.numerator), bottoms[a.denominator] if a else 1), cls) for a in row
-            ]
+
+    def fraction_over(shared: gmp.mpz) -> Callable[[gmp.mpq], Fraction]:
+        return lambda a: to_fraction(_Reduced(int(a.numerator), int(a.denominator * shared) if a else 1), cls)
+
+    return _rows(storage, fraction_over)
 
 
 def text_rows(storage: Unreduced) -> Iterator[list[Digits]]:
     """Like `fraction_rows`, for the digits of each numerator and denominator."""
-    for rows, shared in _blocks(storage):
-        # Finding the digits of a long number costs far more than multiplying it, in decimal, by a short one.
-        digits = decimal.Decimal(str(shared))
-        bottoms = {
-            own: str(own) if shared == 1 else str(_EXACTLY.multiply(digits, decimal.Decimal(str(own))))
-            for own in {a.denominator for a in rows.flat}
-        }
-        for row in rows:
-            yield [Digits(str(a.numerator), bottoms[a.denominator] if a else "1") for a in row]
+    return _rows(storage, _digits_over)
 
 
-def _blocks(storage: Unreduced) -> Iterator[tuple[Array, gmp.mpz]]:
-    """Yield a few rows at a time, with a further denominator that none of their nonzero entries cancels."""
+def _digits_over(shared: gmp.mpz) -> Callable[[gmp.mpq], Digits]:
+    if shared == 1:
+        return lambda a: Digits(str(a.numerator), str(a.denominator))
+    in_decimal = decimal.Decimal(str(shared))
+    half = in_decimal.adjusted() // 2 + 1
+    power = gmp.mpz(10) ** half
+
+    def digits(a: gmp.mpq) -> Digits:
+        if not a:
+            return Digits("0", "1")
+        # Other threads may run during a division, and not during `str`. So we take its first step for it.
+        with long_arithmetic(shared.bit_length()):
+            upper, lower = divmod(abs(a.numerator), power)
+        top = str(upper) + str(lower).zfill(half) if upper else str(lower)
+        # Multiplying by a short number in decimal costs far less than finding the digits of a long one.
+        bottom = _EXACTLY.multiply(in_decimal, decimal.Decimal(str(a.denominator)))
+        return Digits("-" + top if a < 0 else top, str(bottom))
+
+    return digits
+
+
+def _rows(storage: Unreduced, over: Callable[[gmp.mpz], Callable[[gmp.mpq], Entry]]) -> Iterator[list[Entry]]:
+    """Yield the rows of entries over(shared)(a), each for a/shared. Only zero cancels any of `shared`."""
     integers, rows, columns = (
         array.reshape(len(array), -1) for array in (storage.integers, storage.rows, storage.columns)
     )
@@ -82,18 +97,26 @@ def _blocks(storage: Unreduced) -> Iterator[tuple[Array, gmp.mpz]]:
     in_factors = gmp.lcm(*(a.numerator for a in (*rows.flat, *columns.flat) if a)) % D
     bits = max(a.bit_length() for a in integers[len(integers) // 2])
 
-    def block(first: int) -> tuple[Array, gmp.mpz]:
+    def block(first: int) -> list[list[Entry]]:
         numerators = gmpy_integers(integers[first : first + height])
         own_rows, own_columns = (a if len(a) == 1 else a[first : first + height] for a in (rows, columns))
         with long_arithmetic(bits):
             g = _cancellable(numerators, in_factors, D)
-            parts = np.broadcast_arrays(numerators, own_rows / boxed(g), own_columns)
-            return mirrored(lambda a, row, column: a * column * row, *parts), D // g
+            values = mirrored(_product, numerators, own_rows / boxed(g), own_columns)
+        entry = over(D // g)
+        return [list(map(entry, row)) for row in values.tolist()]
 
     starts = range(0, len(integers), height)
     for first, found in zip(starts, in_parallel(block, starts, pays=bits >= LONG_BITS), strict=True):
-        yield found
-        report("Converting", min(first + height, len(integers)), len(integers))
+        yield from found
+        report("Converting", first + len(found), len(integers))
+
+
+def _product(integers: Array, rows: Array, columns: Array) -> Array:
+    """Only the last multiplication takes a gcd, and unlike `mpq(p, q)` it lets other threads run."""
+    (a, p), (b, q) = _parts(rows), _parts(columns)
+    values: Array = integers * (a * b) * np.frompyfunc(gmp.mpq, 2, 1)(1, p * q)
+    return values
 
 
 def _without_shared(factors: Array) -> tuple[Array, gmp.mpz]:

@@ -26,6 +26,10 @@ class Storage(Protocol):
     def __getitem__(self, key: Any, /) -> Any: ...
 
 
+_ints, _fractions = np.frompyfunc(int, 1, 1), np.frompyfunc(fmpq, 2, 1)
+_flints, _quotients = np.frompyfunc(lambda a: fmpz(int(a)), 1, 1), np.frompyfunc(quotient, 2, 1)
+
+
 @dataclass(frozen=True)
 class Unreduced:
     """The numbers integers·rows·columns, brought to lowest terms only when read.
@@ -55,18 +59,19 @@ class Unreduced:
         integers = self.integers[key]
         rows, columns = (np.broadcast_to(part, self.shape)[key] for part in (self.rows, self.columns))
         if isinstance(integers, np.ndarray):
-            return mirrored(self._entries, integers, rows, columns)
+            return mirrored(self._entries, integers, _unrepeated(rows), _unrepeated(columns))
         return self._entries(*(filled(1, part) for part in (integers, rows, columns)))[0]
 
     def _entries(self, integers: Array, rows: Array, columns: Array) -> Array:
         entries: Array
         if self._scales_flints_columns:
             entries = columns * integers
-        elif self.is_real:
-            entries = columns * np.frompyfunc(int, 1, 1)(integers) * rows
-        else:  # Gaussian rationals would take a gcd for each of their partial products.
-            (a, p), (b, q) = fractions_of(rows), fractions_of(columns)
-            entries = np.frompyfunc(quotient, 2, 1)(gmpy_integers(integers) * a * b, p * q)
+            return entries
+        (a, p), (b, q) = fractions_of(rows), fractions_of(columns)
+        if isinstance(self.integers.flat[0], fmpz):
+            integers = gmpy_integers(integers)
+        tops, bottoms = integers * (a * b), _flints(p) * _flints(q)
+        entries = _fractions(_ints(tops), bottoms) if self.is_real else _quotients(tops, bottoms)
         return entries
 
     def as_flint_directly(self) -> fmpq_mat | None:
@@ -108,17 +113,24 @@ class Unreduced:
         vars(self).update(state)
 
 
+def _unrepeated(part: Array) -> Array:
+    """Undo broadcasting."""
+    return part[tuple(slice(None) if stride else slice(1) for stride in part.strides)]
+
+
 def mirrored(product: Callable[..., Array], integers: Array, rows: Array, columns: Array) -> Array:
-    """Return product(integers, rows, columns), for three parts of `Unreduced` that have one shape.
+    """Return product(integers, rows, columns), for three parts of `Unreduced`.
 
     Symmetric nodes make each row its own mirror image, up to signs, and then half of the gcds are enough.
     """
     parts, width = (columns, rows, integers), integers.shape[-1]
     half = width // 2
     flipped = np.zeros((*integers.shape[:-1], half), bool)
-    for part in parts:
+    if not flipped.size:
+        return product(integers, rows, columns)
+    for part in (part for part in parts if part.shape[-1] > 1):
         front, back = part[..., :half], part[..., ::-1][..., :half]
-        if not front.size or front.flat[0] not in (
+        if front.flat[0] not in (
             back.flat[0],
             -back.flat[0],
         ):
