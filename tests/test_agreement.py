@@ -100,6 +100,7 @@ def check_everything(field, kind, make, A, inverse):
 
 @pytest.mark.parametrize("kind", METHODS)
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_every_size_and_rank_in_the_rationals(family, kind):
     for n in MULTIPLICITIES:
         for alpha in (1, 2, 3, 4) if kind in ("sylvester", "pencil") else (1,):
@@ -108,6 +109,7 @@ def test_every_size_and_rank_in_the_rationals(family, kind):
 
 @pytest.mark.parametrize("kind", METHODS)
 @pytest.mark.parametrize("field", EXACT[1:] + ROUNDED)
+@pytest.mark.slow
 def test_every_family_in_every_field(field, kind):
     for i, family in enumerate(FAMILIES):
         for n, alpha in ((1 + i % 3, 4 - i % 4), (5, 1 + i % 4)):
@@ -116,6 +118,7 @@ def test_every_family_in_every_field(field, kind):
 
 @pytest.mark.parametrize("kind", METHODS)
 @pytest.mark.parametrize("field", EXACT[:2] + ROUNDED)
+@pytest.mark.slow
 def test_complex_input(field, kind):
     for family in FAMILIES[:4]:
         check_everything(field, kind, *example(family, kind, 3, 2, complex=True))
@@ -123,6 +126,7 @@ def test_complex_input(field, kind):
 
 @pytest.mark.parametrize("kind", METHODS)
 @pytest.mark.parametrize("field", ["rational", f"gf:{P61}", "mp:200"])
+@pytest.mark.slow
 def test_zero_coefficients_and_generators(field, kind):
     for family in FAMILIES:
         check_everything(field, kind, *example(family, kind, 5, 3, zero=0.4))
@@ -130,6 +134,7 @@ def test_zero_coefficients_and_generators(field, kind):
 
 @pytest.mark.parametrize("field", ["float32", "float16", "bfloat16", "bfloat16:stochastic:1"])
 @pytest.mark.parametrize("kind", METHODS)
+@pytest.mark.slow
 def test_narrow_formats(field, kind):
     """Even at n = 2 some of these matrices cost all 8 bits of bfloat16. Then there must be a warning."""
     for method in METHODS[kind]:
@@ -175,6 +180,7 @@ def test_nodes_that_fill_a_finite_field():
             R.inverse("direct")
 
 
+@pytest.mark.slow
 def test_symbols_everywhere():
     x, t = sympy.symbols("x:3"), sympy.Symbol("t")
     basis = qsv.bases.three_term(alpha=2, gamma=t, delta=lambda k: k * t)

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -37,9 +38,14 @@ HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}
 SOURCES = sorted([*(ROOT / "exactqsv").rglob("*.py"), *(ROOT / "proofs").rglob("*.py")])
 
 
+@cache
+def nodes_of(path):
+    return list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+
+
 def imports(path):
     """Yield every module that a file imports, inside functions too."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in nodes_of(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -105,7 +111,7 @@ def is_private(name):
 
 @pytest.mark.parametrize("path", SOURCES, ids=module_of)
 def test_no_module_uses_the_private_names_of_another(path):
-    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    nodes = nodes_of(path)
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
     own |= {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
@@ -169,6 +175,7 @@ def test_the_public_members_are_pinned(name):
     assert [a for a in dir(getattr(exactqsv, name)) if not a.startswith("_")] == MEMBERS[name].split()
 
 
+@pytest.mark.slow
 def test_a_small_job_loads_nothing_heavy():
     script = """
 import sys, exactqsv as qsv

@@ -95,6 +95,7 @@ def test_weights_in_floating_point():
 @pytest.mark.parametrize("field", [None, "gf:10007", "symbolic"])
 @pytest.mark.parametrize("alpha", [1, 2, 3])
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_from_dense_finds_the_least_rank(family, alpha, field):
     case, nodes = random_case(family, 6), [0, *distinct(random.Random(0), 5)]
     G, B = random_generators(6, alpha)

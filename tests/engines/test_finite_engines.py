@@ -62,6 +62,7 @@ def check(engine, R, A, rng):
 
 @pytest.mark.parametrize("kind", ["monomial", 0, 1, 3])
 @pytest.mark.parametrize("name", PRIMES + EXTENSIONS)
+@pytest.mark.slow
 def test_product_trees(name, kind):
     K, rng = qsv.fields.field(name), random.Random(f"{name} {kind}")
     for n in (1, 2, 3, rng.randint(4, 12), 33 if K.size > 2**64 else rng.randint(33, 70)):

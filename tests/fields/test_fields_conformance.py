@@ -22,6 +22,7 @@ WITH_OPTIONS = """
 
 
 @pytest.mark.parametrize("name", [*sorted(FIELDS.keys() - {"gf", "binary"}), *WITH_OPTIONS.split()])
+@pytest.mark.slow
 def test_every_field_conforms(name):
     assert check_conformance(name) is None
 

@@ -161,6 +161,7 @@ def test_formats_agree_with_numpy(name, dtype):
 
 @pytest.mark.parametrize("mode", ["nearest", "zero", "up", "down"])
 @pytest.mark.parametrize(("precision", "emax"), [(2, 1), (3, 3), (8, 127), (11, 15), (7, None)])
+@pytest.mark.slow
 def test_each_mode_rounds_as_defined(precision, emax, mode):
     K = field(f"binary:{precision}:{emax}:{mode}" if emax else f"binary:{precision}:{mode}")
     rng, top = random.Random(precision), emax or 2000

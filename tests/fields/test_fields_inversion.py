@@ -46,6 +46,7 @@ def test_symbolic_nodes_give_factored_denominators():
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_irrational_nodes(nodes, method):
     V = qsv.vandermonde(nodes, "chebyshev_t")
     inverse = V.inverse(method)
@@ -60,6 +61,7 @@ def test_irrational_nodes(nodes, method):
 
 @pytest.mark.parametrize("family", ["chebyshev", "chebyshev-lobatto", "gauss-legendre", "roots-of-unity"])
 @pytest.mark.parametrize("n", [5, 6])
+@pytest.mark.slow
 def test_node_families_invert_exactly(family, n):
     nodes = qsv.nodes(family, n)
     V = qsv.vandermonde(nodes)

@@ -115,6 +115,7 @@ def test_inference(values, name):
     assert field_for(None, table(values, "x")).name == name
 
 
+@pytest.mark.slow
 def test_numeric_fields_load_no_heavy_library():
     program = """if True:
         import sys

@@ -98,6 +98,7 @@ UNEQUAL = [
 
 
 @pytest.mark.parametrize(("left", "right"), EQUAL, ids=str)
+@pytest.mark.slow
 def test_hidden_equalities_are_zero(left, right):
     K, (u, v) = fitted(left, right)
     assert K.is_zero(u - v)
@@ -108,6 +109,7 @@ def test_hidden_equalities_are_zero(left, right):
 
 
 @pytest.mark.parametrize(("left", "right"), UNEQUAL, ids=lambda e: str(e)[:30])
+@pytest.mark.slow
 def test_near_misses_are_not_zero(left, right):
     K, (u, v) = fitted(left, right)
     assert not K.is_zero(u - v)

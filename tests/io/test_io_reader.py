@@ -342,6 +342,7 @@ def test_matrix_market_refusals(body, message, saved):
         saved(f"%%MatrixMarket matrix {body}")
 
 
+@pytest.mark.slow
 def test_any_way_of_saving_a_table_reads_back(saved):
     rng = random.Random(3)
     for _ in range(400):

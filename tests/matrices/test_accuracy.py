@@ -29,6 +29,7 @@ def chebyshev_points(n):
     ("n", "bound"),
     [(100, 1e-12), (255, 1e-12), (256, 1e-12), pytest.param(4000, 1e-9, marks=pytest.mark.slow)],
 )
+@pytest.mark.slow
 def test_chebyshev_basis_at_chebyshev_points(n, bound):
     """The inverse is the discrete cosine transform."""
     angles = np.outer(np.arange(n), 2 * np.arange(n) + 1) % (4 * n)
@@ -42,6 +43,7 @@ def test_chebyshev_basis_at_chebyshev_points(n, bound):
 
 
 @pytest.mark.parametrize("n", [255, 256])
+@pytest.mark.slow
 def test_legendre_at_gauss_points_and_monomials_at_roots_of_unity(n):
     x = legendre.leggauss(n)[0]
     assert (
@@ -83,6 +85,7 @@ def test_the_floating_workload_keeps_its_digits(n, seed):
 @pytest.mark.parametrize("n", [31, 200])
 @pytest.mark.parametrize(("centre", "width"), [(0, 1e-150), (0, 1e150), (1e6, 1), (-1e-9, 1e-12), (0.999, 1)])
 @pytest.mark.parametrize("order", ["sorted", "shuffled"])
+@pytest.mark.slow
 def test_nodes_of_any_size_place_and_order(n, centre, width, order):
     """Chebyshev's polynomials on the nodes' own interval keep the matrix well-conditioned."""
     draw = np.random.default_rng(0)
@@ -105,6 +108,7 @@ def test_nodes_of_any_size_place_and_order(n, centre, width, order):
     "x",
     [np.arange(1.0, 61), np.linspace(-5, 20, 40), 1000 + np.linspace(0, 1, 30), 10.0 ** np.arange(-8, 9, 2)],
 )
+@pytest.mark.slow
 def test_monomials_keep_their_digits_however_ill_conditioned(x):
     wanted = qsv.vandermonde(x, field="rational").dense().to_flint().inv()
     wanted = np.array([[int(a.p) / int(a.q) for a in row] for row in wanted.tolist()])
@@ -144,6 +148,7 @@ def test_algorithm_2_warns_and_names_the_remedy(field):
 
 @pytest.mark.parametrize("field", ["float64", "mp:53"])
 @pytest.mark.parametrize("method", ["direct", "dense"])
+@pytest.mark.slow
 def test_clustered_nodes_never_cost_half_the_digits_silently(field, method):
     draw, silent = np.random.default_rng(7), []
     for _ in range(60):

@@ -44,6 +44,7 @@ def values(data):
         lambda rows: pytest.importorskip("xarray").DataArray(rows, {"i": [7, 3], "j": [2, 1, 0]}),
     ],
 )
+@pytest.mark.slow
 def test_a_container_gives_its_values(hold):
     assert values(hold(MATRIX)) == MATRIX
 

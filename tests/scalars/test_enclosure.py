@@ -23,6 +23,7 @@ def assert_enclosed(e, digits=30):
 
 
 @pytest.mark.parametrize(("function", "arity"), _FUNCTIONS, ids=str)
+@pytest.mark.slow
 def test_functions_agree_on_and_off_their_branch_cuts(function, arity):
     for z in POINTS:
         assert_enclosed(function(*[Rational(1, 3)] * (arity - 1), z, evaluate=False))

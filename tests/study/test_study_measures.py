@@ -48,6 +48,7 @@ def chebyshev():
     return by(results.rows, "n", "method")
 
 
+@pytest.mark.slow
 def test_algorithm_2_fails_where_the_direct_assembly_holds(chebyshev):
     assert chebyshev[32, "paper"]["condition"] == pytest.approx(math.sqrt(2), rel=1e-5)
     assert chebyshev[16, "paper"]["forward_error"] < 1e-12
@@ -67,6 +68,7 @@ def test_the_sums_are_to_blame(chebyshev):
 
 @pytest.mark.filterwarnings("ignore::exactqsv.errors.AccuracyWarning")
 @pytest.mark.parametrize("method", ["paper", "direct"])
+@pytest.mark.slow
 def test_mpmath_finds_the_same_errors(chebyshev, method):
     x = chebyshev_points(32)
     found = qsv.vandermonde(x, "chebyshev_t", "mp:53").inverse(method).to_numpy()
@@ -251,6 +253,7 @@ def raises(R):
         ({"problem": qsv.vandermonde_like([1, 1], "monomial", [1, 3], [1, 2])}, "singular", "singular", None),
     ],
 )
+@pytest.mark.slow
 def test_a_case_without_an_answer_is_a_row(settings, status, note, error):
     results = study.run(**{"precisions": 53, "methods": "direct"} | settings)
     (row,) = results.rows
