@@ -66,12 +66,13 @@ class Unreduced:
         entries: Array
         if self._scales_flints_columns:
             entries = columns * integers
-            return entries
-        (a, p), (b, q) = fractions_of(rows), fractions_of(columns)
-        if isinstance(self.integers.flat[0], fmpz):
-            integers = gmpy_integers(integers)
-        tops, bottoms = integers * (a * b), _flints(p) * _flints(q)
-        entries = _fractions(_ints(tops), bottoms) if self.is_real else _quotients(tops, bottoms)
+        else:
+            (a, p), (b, q) = fractions_of(rows), fractions_of(columns)
+            tops = (gmpy_integers(integers) if isinstance(self.integers.flat[0], fmpz) else integers) * (
+                a * b
+            )
+            bottoms = _flints(p) * _flints(q)
+            entries = _fractions(_ints(tops), bottoms) if self.is_real else _quotients(tops, bottoms)
         return entries
 
     def as_flint_directly(self) -> fmpq_mat | None:
