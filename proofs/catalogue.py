@@ -1,5 +1,6 @@
 """Which claims there are: the paper's, and those in a user's file."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -23,6 +24,7 @@ _MODULES = (
     *(f"paper.section_{number}" for number in range(1, 7)),
     *(f"library.{name}" for name in _LIBRARY),
 )
+_YOUNG_OBJECTS = 100_000  # between two runs of the garbage collector
 
 
 @working("Proving")
@@ -42,7 +44,7 @@ def prove(
             raise InputError(f"give an id, a Python file or a function under @claim, not {brief(repr(item))}")
     named = [item for item in wanted if not isinstance(item, Claim)]
     files = list(dict.fromkeys(Path(item) for item in named if _is_file(item)))
-    with ExitStack() as stack:
+    with _collecting_seldom(), ExitStack() as stack:
         own = by_id(claim for path in files for claim in stack.enter_context(_loaded(path)))
         ids = [str(item) for item in named if not _is_file(item)]
         known = own or (paper_claims() if ids or not wanted else {})
@@ -74,6 +76,20 @@ def by_id(claims: Iterable[Claim]) -> dict[str, Claim]:
         if found.setdefault(claim.id, claim) is not claim:
             raise ClaimError(f"two claims have the id {claim.id}; rename one")
     return found
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """The runs make so many numbers that the collector, at its usual pace, takes a fifth of the time."""
+    before = gc.get_threshold()
+    if not 0 < before[0] < _YOUNG_OBJECTS:  # The user, or another thread, has seen to it.
+        yield
+        return
+    gc.set_threshold(_YOUNG_OBJECTS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 def _is_file(item: str | os.PathLike[str]) -> bool:

@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from exactqsv.fields.selection import field
 from exactqsv.kernels.paper import power_sum
 from exactqsv.proofs.library.methods import like, plain
 from exactqsv.proofs.paper.definitions import FAMILIES, generators, system
 from exactqsv.proofs.prover.claims import Method, measured
 from exactqsv.proofs.prover.ledger import Ledger
 from exactqsv.proofs.prover.proof import Workshop
+from exactqsv.proofs.prover.runs import residues
 from exactqsv.proofs.prover.values.arithmetic import Arithmetic
 
 LARGEST = 12
@@ -40,8 +40,8 @@ N, ALPHA = Axis("n", range(3, LARGEST + 1), 2), Axis("α", range(1, 5), 1)
 
 
 def _count(job: Job, sizes: tuple[int, ...]) -> int:
-    random, residues = Random(0), field("gf:2^61-1")
-    K = Arithmetic(residues, lambda name: random.randrange(2, residues.characteristic))
+    random, prime = Random(0), 2**61 - 1
+    K = Arithmetic(residues(prime), lambda name: random.randrange(2, prime))
     work = job(Workshop(Ledger(K)), *sizes)
     K.operations = 0
     work()

@@ -341,8 +341,8 @@ def example_1_6_block(p: Workshop, n: int) -> None:
 
 
 @example_1_6_block.printed(
-    "A₁₂ is 3×(n − 1), and its columns end in ρₖ, ρₖ₋₁, … ρₙ.",
-    "A₁₂ is 3×(n − 3), and its columns end in ρₖ, ρₖ₊₁, … ρₙ, with k = 4.",
+    "A₁₂ is 3×(n − 1), and its columns have the factors ρₖ, ρₖ₋₁, … ρₙ.",
+    "A₁₂ is 3×(n − 3), and they are ρₖ, ρₖ₊₁, … ρₙ, with k = 4; the indices of μ rise with them.",
     up_to=6,
     erratum="misprint",
 )

@@ -1,7 +1,6 @@
 """What one run takes as given: values, equations on blocks, and all that it takes as nonzero."""
 
 from collections.abc import Iterable
-from itertools import product
 from typing import NamedTuple
 
 from exactqsv.errors import brief
@@ -11,7 +10,6 @@ from exactqsv.proofs.prover.record import Value
 from exactqsv.proofs.prover.values import polynomials
 from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Number, Symbol
 from exactqsv.proofs.prover.values.blocks import Block, Equation, Letters
-from exactqsv.proofs.prover.values.indices import Index
 from exactqsv.proofs.prover.values.polynomials import Factor
 from exactqsv.proofs.prover.values.rewriting import Rewriter
 from exactqsv.proofs.prover.values.terms import Affine, Variable
@@ -33,13 +31,15 @@ class Hypotheses:
     def __init__(self, K: Arithmetic) -> None:
         self.K, self.letters = K, Letters(K)
         self.variables: list[Variable] = []
+        self.step_indices: list[Variable] = []  # those that belong to inductions
         self.limits: dict[Variable, Affine] = {}  # at least 0, by the `last` of that variable's induction
         self.ends: dict[Variable, tuple[Affine, int]] = {}  # the same where the range is fixed, and its size
         self.largest: int | None = None  # the size to which the proof is limited, if it needed such an end
         self.nonzero: list[Nonzero] = []
         self.needed: set[Factor] = set()  # hypotheses and divisors that an argument itself divides by
         self.given: list[Symbol] = []  # those with a value that the run has used
-        self._recurring: list[Symbol] = []  # entries that are given a value at every step of an induction
+        self._recurring: list[tuple[Symbol, Variable]] = []  # entries that get a value at every step k
+        self.recurring_on_blocks = False
         self._factors: dict[int, tuple[Number, set[Factor]]] = {}
 
     def assume(self, left: Value, right: Value, at_every_step: bool) -> None:
@@ -49,14 +49,25 @@ class Hypotheses:
             difference = new.left - new.right
             if difference.words and all((a - b - difference).words for a, b in letters.hypotheses):
                 letters.hypotheses.append(new)
+                self.recurring_on_blocks |= at_every_step
         elif isinstance(left, Symbol) and not left.used and left.given is None and left is not right:
             left.fix(right)
-            self._recurring += [left] if at_every_step and left.name.varies else []
-        elif not K.vanishes(left - right):
-            raise Inadmissible(
-                "a hypothesis contradicts what came before it, or comes too late: `assume` gives a value "
-                "to one symbol, once, before anything is computed from it"
+            variables = {v for index in left.name.indices for v, _ in index.coefficients}
+            self._recurring += [(left, k) for k in self.step_indices if k in variables]
+        elif K.vanishes(left - right):
+            return
+        elif not isinstance(left, Symbol):
+            K.refuse(
+                "`assume` gives a value to one symbol, which goes on the left; solve the hypothesis for a "
+                "symbol, or use a parameter, as in c, s = (1 - t*t)/(1 + t*t), 2*t/(1 + t*t) for a circle"
             )
+        elif left.given is None:
+            K.refuse(
+                f"the hypothesis on {left.name} comes too late, since something has been computed from that; "
+                "state it first, and in a step solve it for the entry that no earlier step has used"
+            )
+        else:
+            raise Inadmissible(f"a hypothesis contradicts the value that {left.name} was given before")
 
     def admit(self) -> None:
         """Check the hypotheses that something is nonzero: late, so that `assume` may come first."""
@@ -111,12 +122,17 @@ class Hypotheses:
         self.check_blocks()
         if not self.variables:
             return
-        self._check_recurring()
+        if clash := self._ranges(self.limits).clash():
+            raise Inadmissible(clash)
+        self.check_divisors(self.K.divisors)
+
+    def check_divisors(self, divisors: list[Number]) -> None:
+        """Refuse one of these, or a number that is assumed to be nonzero, if it is zero at some index."""
         chosen = self.factors(h.value for h in self.nonzero if h.restricts)
         assumed = self.factors(h.value for h in self.nonzero)
         for block in self.letters.inverted.values():
             assumed |= set.intersection(*(self.factors([c]) for c in block.words.values()))
-        for factor in sorted((assumed | self.factors(self.K.divisors)) - chosen, key=str):
+        for factor in sorted((assumed | self.factors(divisors)) - chosen, key=str):
             if where := self._zero_of(factor):
                 use = (
                     "it needs {} to be nonzero, but that" if factor in assumed else "it divides by {}, which"
@@ -126,21 +142,13 @@ class Hypotheses:
                     "change the range, or exclude those values of a p.index with p.nonzero"
                 )
 
-    def _check_recurring(self) -> None:
-        """An entry that each step gives a value must not run into one that was given another."""
-        for entry, other in product(self._recurring, self.given):
-            a, b = entry.name, other.name
-            if (a.stem, a.position, 1, 1) == (b.stem, b.position, len(a.indices), len(b.indices)):
-                gap = Index(self.K, a.indices[0] - b.indices[0]).number()
-                if not self.K.vanishes(entry - other) and (where := self._zero_of(gap.expression())):
-                    raise Inadmissible(
-                        f"{a} and {b} are given different values, but are one entry at {where}"
-                    )
+    def _ranges(self, limits: dict[Variable, Affine]) -> Ranges:
+        return Ranges(self.K, self.variables, limits, self._recurring)
 
     def _zero_of(self, factor: Factor) -> str | None:
-        where = Ranges(self.K, self.variables, self.limits).zero_of(factor)
+        where = self._ranges(self.limits).zero_of(factor)
         for variable, (end, size) in self.ends.items() if where else ():
-            if Ranges(self.K, self.variables, self.limits | {variable: end}).zero_of(factor) is None:
+            if self._ranges(self.limits | {variable: end}).zero_of(factor) is None:
                 self.largest = size if self.largest is None else min(size, self.largest)
                 return None
         return where
@@ -156,13 +164,17 @@ class Hypotheses:
 
     def assumed(self) -> list[str]:
         """Return every hypothesis that the run has made, as text."""
-        letters = self.letters
+        letters, indices = self.letters, {variable.name for variable in self.variables}
+
+        def is_needed(h: Nonzero) -> bool:
+            """A number in the indices alone has been shown to be nonzero, unless it picks some out."""
+            names = {symbol.name for symbol in h.value.expression().free_symbols}
+            return bool(names if h.restricts else names - indices)
+
+        real = (s.name.stem for s in self.K.symbols.values() if s.name.real and self.K.conjugates)
         return [
-            *(
-                h.text or f"{brief(h.value)} ≠ 0"
-                for h in self.nonzero
-                if h.text or h.value.expression().free_symbols
-            ),
+            *(h.text or f"{brief(h.value)} ≠ 0" for h in self.nonzero if h.text or is_needed(h)),
+            *(f"{stem} is real" for stem in real if stem not in indices),
             *(f"{symbol.name} = {brief(symbol)}" for symbol in self.given),
             *(f"{left} = {right}" for left, right in letters.hypotheses),
             *(f"{block} is invertible" for block in letters.inverted.values()),

@@ -7,10 +7,11 @@ the index and the state, which is checked here.
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
-from itertools import count
+from itertools import count, product
 from typing import Any
 
 import numpy as np
+import sympy
 
 from exactqsv.errors import brief
 from exactqsv.proofs.prover.inspection import Snapshot
@@ -18,11 +19,13 @@ from exactqsv.proofs.prover.ledger import Ledger
 from exactqsv.proofs.prover.outcomes import ClaimError, OpenComparisonError
 from exactqsv.proofs.prover.record import Identity, InductionRecord, Sides, Value
 from exactqsv.proofs.prover.steps import Step
+from exactqsv.proofs.prover.values import polynomials
 from exactqsv.proofs.prover.values.arithmetic import Number
 from exactqsv.proofs.prover.values.blocks import Block
 from exactqsv.proofs.prover.values.indices import Index
 from exactqsv.proofs.prover.values.terms import Affine, Name, Variable
 from exactqsv.scalars.gaussian import parts
+from exactqsv.scalars.intake import scalar
 
 _SPECIAL_STEPS = 3  # how many first steps may differ from the rest; a rehearsal takes as many
 _PROBED_DIVISIONS = 100
@@ -62,6 +65,8 @@ class Induction:
         self.K.may_branch &= bool(ledger.steps)
         self._walk(steps, watched=False)  # The generic step has the same divisors.
         if not ledger.steps:
+            if ledger.hypotheses.recurring_on_blocks:  # Those of the real steps must agree with each other.
+                ledger.hypotheses.check_blocks()
             record = self._generic_step()
             ledger.parts.append(record)
             ledger.compared += sum(left is not right for left, right in record.kept + record.law)
@@ -94,6 +99,7 @@ class Induction:
     def _generic_step(self) -> InductionRecord:
         ledger, K = self.ledger, self.K
         variable = ledger.variable("k", None)
+        ledger.hypotheses.step_indices.append(variable)
         stem = ledger.stem(variable, "state")
         ledger.states.add(stem)
         state: list[Value] = []
@@ -146,25 +152,48 @@ class Induction:
             self.ledger.hypotheses.ends[k] = limit, max(self.first.constant, self.last.constant)
 
     def _review_divisors(self, record: InductionRecord) -> None:
-        """A part of the state that only counts is the index in disguise. Of the others, nothing is known."""
+        """A part of the state that sums a polynomial in k is a polynomial in k. The rest may be anything."""
         ledger, K, hypotheses = self.ledger, self.K, self.ledger.hypotheses
         if not ledger.involves_state(*K.divisors, *(h.value for h in hypotheses.nonzero)):
             return
-        taken = (Affine.of(record.k) - self.first) * self.direction - 1 - record.peeled
-        values = {}
-        for start, before, after in zip(record.states[-1], record.state, record.after, strict=True):
-            if isinstance(before, Number) and isinstance(after, Number):
-                names = [K.symbols[symbol.name].name for symbol in (after - before).expression().free_symbols]
-                if not any(name.varies or name.stem in (*ledger.states, record.k.name) for name in names):
-                    increment = K.convert(K.export(after - before))  # simplified, and so free of the state
-                    values[str(before.term.args[0])] = start + increment * Index(K, taken)
+        values: dict[str, Number] = {}
+        entries = list(zip(record.states[-1], record.state, record.after, strict=True))
         with K.unwatched():
+            for start, before, after in entries * len(entries):  # One sum may be the term of another.
+                if isinstance(before, Number) and (name := str(before.term.args[0])) not in values:
+                    total = self._summed(K.replacing(values)(K.element(after - before)), record)
+                    values |= {} if total is None else {name: start + total}
             ledger.substitute(K.replacing(values))
         if ledger.involves_state(*K.divisors, *(h.value for h in hypotheses.nonzero)):
+            self._follow_invariant(record)
             ledger.divides_by_state = True
             ledger.notes.append(
                 "that a divisor which depends on the state is never zero is assumed, not proved"
             )
+
+    def _summed(self, term: Number, record: InductionRecord) -> Number | None:
+        """Return the sum of a term over the steps before the generic one, if it is a polynomial in k."""
+        K, e, k, j = self.K, term.expression(), sympy.Symbol(record.k.name), sympy.Dummy()
+        names = [K.symbols[symbol.name].name for symbol in e.free_symbols]
+        if any(name.varies or name.stem in self.ledger.states for name in names) or not e.is_polynomial(k):
+            return None
+        taken = (Affine.of(record.k) - self.first) * self.direction - 1 - record.peeled
+        count = Index(K, taken).number().expression()
+        total: Number = K.convert(scalar(sympy.summation(e.subs(k, k - j * self.direction), (j, 1, count))))
+        return total
+
+    def _follow_invariant(self, record: InductionRecord) -> None:
+        """Refuse a divisor that the invariant makes zero, even if solving it took a division of its own."""
+        K, values = self.K, {}
+        numbers = [sides for sides in record.invariant if all(isinstance(side, Number) for side in sides)]
+        unknowns = [K.symbol(a.term.args[0]) for a in record.state if isinstance(a, Number)]
+        with K.unwatched():
+            for (left, right), unknown in product(numbers, unknowns):
+                solution = polynomials.solved(K.element(left - right), unknown)
+                if solution and not self.ledger.involves_state(*solution):
+                    values[str(unknown.name)] = solution[1] / solution[0]
+            known = map(K.replacing(values), filter(self.ledger.involves_state, K.divisors))
+            self.ledger.hypotheses.check_divisors([a for a in known if not self.ledger.involves_state(a)])
 
     def _probe_divisions(self, k: Affine, state: list[Value]) -> None:
         """To catch a division by zero is to branch on the state. So make each fail in turn, and see."""
@@ -252,13 +281,15 @@ def _equations(given: Any) -> list[tuple[Any, Any]]:
         return [given]
     items = list(given) if isinstance(given, Iterable) and not isinstance(given, np.ndarray) else [given]
     if not all(isinstance(item, tuple) and len(item) == 2 for item in items):
-        raise ClaimError("an invariant returns a pair (left, right), or a list of pairs; do not write ==")
+        raise ClaimError("an invariant returns a tuple (left, right), or a list of tuples; do not write ==")
     return items
 
 
 def _leaves(state: Any) -> list[Any]:
     if isinstance(state, np.ndarray):
         return list(state.flat)
+    if isinstance(state, dict):
+        return _leaves([state[key] for key in sorted(state, key=str)])
     return [leaf for part in state for leaf in _leaves(part)] if isinstance(state, tuple | list) else [state]
 
 
@@ -266,6 +297,8 @@ def _rebuilt(template: Any, leaves: Iterator[Any]) -> Any:
     """Return a state that is laid out like the template."""
     if isinstance(template, np.ndarray):
         return np.fromiter(leaves, object, template.size).reshape(template.shape).view(type(template))
+    if isinstance(template, dict):
+        return {key: _rebuilt(template[key], leaves) for key in sorted(template, key=str)}
     if not isinstance(template, tuple | list):
         return next(leaves)
     parts = [_rebuilt(part, leaves) for part in template]
@@ -279,4 +312,6 @@ def _layout(state: Any) -> Any:
 def _nested(state: Any) -> Any:
     if isinstance(state, np.ndarray):
         return state.tolist()
+    if isinstance(state, dict):
+        return {key: _nested(part) for key, part in state.items()}
     return [_nested(part) for part in state] if isinstance(state, tuple | list) else state

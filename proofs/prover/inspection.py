@@ -8,7 +8,6 @@ import gc
 import operator
 import re
 import sys
-import sysconfig
 from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -34,29 +33,40 @@ import numpy as np
 
 from exactqsv.bases.families import Recurrence
 from exactqsv.proofs.prover.outcomes import ClaimError
-from exactqsv.proofs.prover.values.arithmetic import NO_PARTS, ONLY_ARITHMETIC, Arithmetic
+from exactqsv.proofs.prover.reading import NO_TEXT, NO_TYPE, NUMBER_TYPES, acts_on_text, acts_on_type
+from exactqsv.proofs.prover.values.arithmetic import NO_PARTS, ONLY_ARITHMETIC, Arithmetic, Generic
 from exactqsv.proofs.prover.values.bases import GenericBasis
+from exactqsv.proofs.prover.values.blocks import Block
 from exactqsv.proofs.prover.values.indices import Indexed
 
 Site = tuple[str, int]  # a file, and a line of it
 
-_INSTALLED = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), "<frozen")
+_INSTALLED = re.compile(r"[/\\](site|dist)-packages[/\\]")
 _LIBRARIES = sys.stdlib_module_names | {"exactqsv", "numpy", "sympy", "mpmath", "flint"}
 _NUMPY_PARTS = ("real", "imag", "isreal", "iscomplex", "isrealobj", "iscomplexobj", "real_if_close")
 _NUMPY_SKIPS_CONJUGATES = ("H", "getH", "correlate", "cov", "corrcoef")  # unless the dtype is complex
 _ON_OUR_VALUES = re.compile(r"\b(Number|Symbol|Index|Indexed|Free|Block)\b|Rational instance|ufunc|'O'")
+_UNTRANSPOSED = "NumPy's transpose moves the blocks of an array, but does not transpose each; write it out"
 _PLAIN = (int, float, complex, str, bytes, Fraction, type(None))
 
 
 def is_users(namespace: Mapping[str, Any], home: str = "") -> bool:
     """Return whether a module, given by its globals, is the user's own. The package `home` is."""
-    package = str(namespace.get("__name__")).partition(".")[0]
-    installed = package in _LIBRARIES or str(namespace.get("__file__")).startswith(_INSTALLED)
+    package = _package(namespace)
+    installed = package in _LIBRARIES or _INSTALLED.search(str(namespace.get("__file__")))
     return package == home or not installed
+
+
+def _package(namespace: Mapping[str, Any]) -> str:
+    return str(namespace.get("__name__")).partition(".")[0]
 
 
 def unsupported(error: BaseException) -> str | None:
     """If Python or NumPy has refused an operation on our values, say so in our words."""
+    if isinstance(error, np.linalg.LinAlgError) and "0-dimensional" in str(error):
+        return "np.linalg does not work on blocks; write A.inverse()"
+    if isinstance(error, TypeError | AttributeError) and "'Blocks'" in str(error):
+        return 'p.blocks returns a list; for one block, write [A] = p.blocks("A")'
     if not isinstance(error, TypeError | AttributeError) or not _ON_OUR_VALUES.search(str(error)):
         return None
     if "Rational instance" in str(error):
@@ -69,35 +79,60 @@ def unsupported(error: BaseException) -> str | None:
 
 @contextmanager
 def watching(K: Arithmetic, home: str) -> Iterator[None]:
-    """Fail the run if the user's code takes a real part, or meets an unsupported operation and goes on.
+    """Fail the run if the user's code asks what a symbol cannot answer, or meets a refusal and goes on.
 
-    An array of objects answers `.real` with itself and `.imag` with zeros, without asking its entries.
+    An array of objects answers `.real`, `.imag` and `.T` without asking its entries.
     Also note whether the code could catch a division by zero.
     """
     own: dict[CodeType, bool] = {}
+    transposed: dict[CodeType, list[tuple[str, int]]] = {}  # the variables whose .T it takes, with the lines
 
     def fail(code: CodeType, line: int | None, message: str) -> None:
         K.failure = K.failure or ClaimError(f"{code.co_filename}, line {line}: {message}")
 
-    def on_exception(frame: FrameType, event: str, details: Any) -> Any:
+    def on_event(frame: FrameType, event: str, details: Any) -> Any:
         if event == "exception" and (message := unsupported(details[1])):
             fail(frame.f_code, frame.f_lineno, message)
-        return on_exception
+        for name, line in transposed[frame.f_code] if event == "return" else ():
+            if _holds_blocks(frame.f_locals.get(name)):
+                fail(frame.f_code, line, _UNTRANSPOSED)
+        return on_event
+
+    def on_question(frame: FrameType, about_text: bool) -> None:
+        """A value is asked for its text or its class, perhaps by way of NumPy or the standard library."""
+        asker, dispatched = frame.f_back, False
+        while asker and not own.get(asker.f_code) and _package(asker.f_globals) != "exactqsv":
+            dispatched |= "dispatch" in asker.f_code.co_freevars  # by functools.singledispatch
+            asker = asker.f_back
+        if asker and own.get(asker.f_code):
+            if about_text and acts_on_text(asker):
+                fail(asker.f_code, asker.f_lineno, NO_TEXT)
+            elif not about_text and (dispatched or acts_on_type(asker)):
+                fail(asker.f_code, asker.f_lineno, NO_TYPE)
 
     def on_call(frame: FrameType, event: str, details: Any) -> Any:
         code, caller = frame.f_code, frame.f_back
         if code not in own:
             own[code] = is_users(frame.f_globals, home)
-            for step in dis.get_instructions(code) if own[code] else ():
-                if _reads_attribute(step, "real", "imag"):
-                    fail(code, _line(step), NO_PARTS)
+            transposed[code] = []
+            for before, step in pairwise(dis.get_instructions(code) if own[code] else ()):
+                if message := _unanswerable(code, step):
+                    fail(code, _line(step), message)
+                if _reads_attribute(step, "T", "transpose") and isinstance(before.argval, str):
+                    transposed[code].append((before.argval, _line(step)))
                 K.may_catch |= step.opname == "PUSH_EXC_INFO"
         if own[code]:
             frame.f_trace_lines = False
-            return on_exception
-        if caller and own.get(caller.f_code):
+            return on_event
+        if code.co_name in ("__repr__", "__class__") and issubclass(
+            type(frame.f_locals.get("self")), Generic
+        ):
+            on_question(frame, about_text=code.co_name == "__repr__")
+        elif caller and own.get(caller.f_code):
             if code.co_name in _NUMPY_PARTS:
                 fail(caller.f_code, caller.f_lineno, NO_PARTS)
+            elif code.co_name == "transpose" and _holds_blocks(frame.f_locals.get("a")):
+                fail(caller.f_code, caller.f_lineno, _UNTRANSPOSED)
             elif code.co_name in _NUMPY_SKIPS_CONJUGATES:
                 message = f"NumPy's {code.co_name} takes no conjugate of symbols; write it out with .conj()"
                 fail(caller.f_code, caller.f_lineno, message)
@@ -109,6 +144,19 @@ def watching(K: Arithmetic, home: str) -> Iterator[None]:
         yield
     finally:
         sys.settrace(before)
+
+
+def _unanswerable(code: CodeType, step: dis.Instruction) -> str | None:
+    """Return why the user's code may not have this instruction, whose operand we would never hear of."""
+    by_name = step.opname == "LOAD_CONST" and {"getattr", "attrgetter"} & set(code.co_names)
+    if _reads_attribute(step, "real", "imag") or (by_name and step.argval in ("real", "imag")):
+        return NO_PARTS
+    takes_type = step.opname == "LOAD_GLOBAL" and step.argval == "type"
+    return NO_TYPE if takes_type and any(map(NUMBER_TYPES.fullmatch, code.co_names)) else None
+
+
+def _holds_blocks(array: object) -> bool:
+    return isinstance(array, np.ndarray) and any(type(entry) is Block for entry in array.flat)
 
 
 def written_checks(function: Any) -> set[Site]:
@@ -176,7 +224,9 @@ class Snapshot:
         module = sys.modules.get(kind.__module__)
         ours = isinstance(item, Indexed | GenericBasis | Recurrence | SimpleNamespace)
         if ours or module is None or is_users(vars(module), self._home):
-            slots = [getattr(item, name, None) for name in getattr(kind, "__slots__", ())]
+            slots = [
+                getattr(item, name, None) for name in getattr(kind, "__slots__", ()) if name != "__dict__"
+            ]
             return [*getattr(item, "__dict__", {}).values(), *slots, kind]
         return None
 

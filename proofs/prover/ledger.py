@@ -1,6 +1,7 @@
 """What one run of a claim's function has named and compared."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -115,11 +116,13 @@ class Ledger:
             b = np.zeros(a.shape, object)
         if a.shape != b.shape:
             raise ClaimError(f"the sides of an equation have the shapes {a.shape} and {b.shape}")
-        for at in np.ndindex(a.shape):
-            position = f"entry ({', '.join(str(i + 1) for i in at)})" if at else ""
-            yield position, Sides(self.value(a[at]), self.value(b[at]))
+        positions = product(*([str(i + 1) for i in range(size)] for size in a.shape))
+        for at, x, y in zip(positions, a.flat, b.flat, strict=True):
+            yield f"entry ({', '.join(at)})" if at else "", Sides(self.value(x), self.value(y))
 
     def value(self, given: Any) -> Value:
+        if type(given) is Number and given.K is self.K:
+            return given
         if given is None or isinstance(given, bool | np.bool_ | str):
             raise ClaimError(f"a side of an equation is {brief(repr(given))}; give the two sides, without ==")
         value: Value = self.letters.block(given) if isinstance(given, Block) else self.K.element(given)
@@ -128,7 +131,7 @@ class Ledger:
     def equal(self, entries: Sequence[tuple[str, Sides]], what: str) -> None:
         for at, (a, b) in entries:
             self.compared += a is not b
-            where = ", ".join(filter(None, (what, at)))
+            where = f"{what}, {at}" if what and at else what or at
             if isinstance(a, Number) and isinstance(b, Number):
                 if not self.K.vanishes(a - b):
                     self.hypotheses.admit()

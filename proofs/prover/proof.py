@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,9 @@ from exactqsv.proofs.prover.outcomes import ClaimError, Stop
 from exactqsv.proofs.prover.record import Identity
 from exactqsv.proofs.prover.values import bases, linear
 from exactqsv.proofs.prover.values.bases import GenericBasis
-from exactqsv.proofs.prover.values.blocks import Block
+from exactqsv.proofs.prover.values.blocks import Block, Blocks
 from exactqsv.proofs.prover.values.indices import Free, Index, Indexed, as_index
-from exactqsv.proofs.prover.values.terms import Name
+from exactqsv.proofs.prover.values.terms import Affine, Name
 
 # One name may not be used for both of a pair: an array's first entry would be a sequence's entry 1.
 _CLASHES = (
@@ -34,6 +35,7 @@ class Proof:
         self._ledger, self._hypotheses, self.K = ledger, ledger.hypotheses, ledger.K
         self._kinds: dict[str, set[str]] = {}  # what each of the user's names has been used for
         self._real: dict[str, bool] = {}  # by stem
+        self._entries: dict[Hashable, Any] = {}  # of the sequences, since each is read many times
         self._unnamed_bases = 0  # that have symbols
 
     # Generic objects. The same name gives the same symbol.
@@ -62,8 +64,9 @@ class Proof:
         """Return a matrix of every size for each word in `names`. It has `@`, `.T` and `.inverse()`."""
         if not isinstance(names, str):
             self.K.refuse(f'name the blocks in one string, as in p.blocks("A B"); not {brief(repr(names))}')
-        stems = (self._ledger.stem(("block", name), name) for name in names.split())
-        return [self._ledger.letters.letter(Name(stem)) for stem in stems]
+        words = (word.rstrip(",") for word in names.split())
+        stems = (self._ledger.stem(("block", word), word) for word in words if word)
+        return Blocks(self._ledger.letters.letter(Name(stem)) for stem in stems)
 
     def block_sequence(self, name: str) -> Any:
         """Return a sequence of matrices of every size, that takes any index."""
@@ -135,7 +138,8 @@ class Proof:
         """Check that two numbers, blocks or arrays of one shape are equal. `what` names them in a report."""
         with self._keeping_failures():
             entries = list(self._ledger.paired(left, right))
-            self._ledger.parts.append(Identity(str(what), [sides for _, sides in entries]))
+            if self.K.tracing:
+                self._ledger.parts.append(Identity(str(what), [sides for _, sides in entries]))
             self._reached(bool(entries))
             self._ledger.equal(entries, str(what))
 
@@ -152,7 +156,7 @@ class Proof:
     ) -> None:
         """Prove `invariant(k, state)` for k = first, first + 1, …, or for falling k with `down`.
 
-        The state is a number, a block, an array, or nested tuples of them. It is `start` at `first`, and
+        The state is a number, a block, an array, or tuples and dicts of them. It is `start` at `first`, and
         `step(k, state)` gives it at k from the one before. The invariant returns a pair (left, right)
         or a list of pairs. So does `law(k, before, after)`, which is proved of every step.
         Beyond `last`, no counterexample is sought, and a divisor may be zero.
@@ -241,13 +245,19 @@ class Proof:
         return stem
 
     def _sequence(self, stem: str, shape: tuple[int, ...], nonzero: bool) -> Free:
-        return Free(self.K, lambda *at: self._symbols(stem, at, shape, nonzero))
+        def entry(*at: Index) -> Any:
+            key = stem, tuple(index.form for index in at), shape, nonzero
+            if (found := self._entries.get(key)) is None:
+                found = self._entries[key] = self._symbols(*key)
+            return found.copy() if shape else found
 
-    def _symbols(self, stem: str, at: tuple[Index, ...], shape: tuple[int, ...], nonzero: bool) -> Any:
-        out, indices = np.empty(shape, object), tuple(index.form for index in at)
+        return Free(self.K, entry)
+
+    def _symbols(self, stem: str, at: tuple[Affine, ...], shape: tuple[int, ...], nonzero: bool) -> Any:
+        out = np.empty(shape, object)
         text = f"every entry of {stem} is nonzero" if at or shape else f"{stem} ≠ 0"
-        for position in np.ndindex(out.shape):
-            out[position] = symbol = self.K.symbol(Name(stem, indices, position, self._real[stem]))
+        for position in product(*map(range, out.shape)):
+            out[position] = symbol = self.K.symbol(Name(stem, at, position, self._real[stem]))
             if nonzero:
                 self._hypotheses.nonzero.append(Nonzero(symbol, str(symbol.name), text))
         return out[()]

@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from random import Random
 from typing import Any
@@ -62,14 +62,15 @@ class Task:
     case: tuple[Any, ...]  # empty, or the one case
     ties: tuple[tuple[str, Any], ...] = ()
 
-    def on_integers(self, seed: int) -> Run:
+    def on_integers(self, seed: int, inspected: bool = True) -> Run:
         random = Random(seed)
-        return self.run(field("rational"), lambda name: random.randint(2, 9999), inspected=True)
+        return self.run(field("rational"), lambda name: random.randint(2, 9999), inspected=inspected)
 
     def modulo_prime(self, seed: int, steps: int = 0, prime: int = PRIME, inspected: bool = False) -> Run:
         random = Random(seed)
-        base = field(f"gf:{prime}")
-        return self.run(base, lambda name: random.randrange(prime), steps=steps, inspected=inspected)
+        return self.run(
+            residues(prime), lambda name: random.randrange(prime), steps=steps, inspected=inspected
+        )
 
     def on_symbols(self, rehearsal: Run) -> Run:
         """The symbolic field must know its generators in advance, so they come from an earlier run."""
@@ -83,7 +84,7 @@ class Task:
         """See `Ledger` for the kinds of run. A concrete one over the rationals has true conjugates."""
         package = str(getattr(self.check.function, "__module__", None)).partition(".")[0]
         home = package if inspected and package != "exactqsv" else ""
-        tracing = symbolic or (not steps and self.check.method > Method.MEASUREMENT)
+        tracing = symbolic or (inspected and self.check.method > Method.MEASUREMENT)
         draw = self._tied(draw)
         run = self._run(Ledger(Arithmetic(base, draw, tracing), steps, symbolic, home))
         if isinstance(run.stop, Conjugated):
@@ -131,6 +132,12 @@ class Task:
             return drawn[text]
 
         return tied
+
+
+@cache
+def residues(prime: int) -> Field:
+    """Return the field, which is kept, since making it proves that the modulus is prime."""
+    return field(f"gf:{prime}")
 
 
 def _complex(draw: Draw, name: Name) -> Scalar:
@@ -228,7 +235,7 @@ def _replays(run: Run) -> Iterator[Run]:
             yield _admissible(partial(task.modulo_prime, steps=steps, prime=SECOND_PRIME), i * _ATTEMPTS)
     elif ledger.symbolic:
         for i in (1, 2):
-            yield _admissible(task.on_integers, i * _ATTEMPTS)
+            yield _admissible(partial(task.on_integers, inspected=False), i * _ATTEMPTS)
     elif task.check.method == Method.SAMPLE and ledger.K.operations <= _CHEAP:
         yield _admissible(partial(task.modulo_prime, prime=SECOND_PRIME), _ATTEMPTS)
 
@@ -268,5 +275,5 @@ def located(error: BaseException, filename: str) -> str:
     if isinstance(error, AssertionError):
         return f"{place}an assert failed; to check a claim and get a counterexample, call p.equal"
     if isinstance(error, Error):
-        return place + str(error)
+        return str(error) if str(error).startswith(f"{filename}, line") else place + str(error)
     return place + (unsupported(error) or f"{type(error).__name__}: {error}")

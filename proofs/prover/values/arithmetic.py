@@ -9,7 +9,7 @@ import operator
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import reduce
-from typing import Any, NoReturn, Self
+from typing import Any, NoReturn, Self, cast
 
 import numpy as np
 from flint import fmpq
@@ -26,6 +26,9 @@ NO_PARTS = (
     "write (z + z.conjugate())/2, or declare the symbol with real=True"
 )
 ONLY_ARITHMETIC = "a claim can add, subtract, multiply, divide, conjugate and take whole powers"
+_NOT_RATIONAL = (
+    "{} is not an exact rational; write an int or a Fraction, as in Fraction(1, 3), or use p.symbol"
+)
 
 _OPERATORS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
@@ -35,11 +38,32 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "neg": operator.neg,
     "**": operator.pow,
 }
+_allocate = object.__new__
 
 
 def refusing(message: str) -> Callable[..., Any]:
     """Return a method that only says why it cannot be done."""
     return lambda self, *arguments: self.K.refuse(message)
+
+
+def _arithmetic(op: str) -> Callable[["Number", Any], Any]:
+    """Return the method for +, −, × or ÷. A full run calls these ten million times, so each is one call."""
+    apply, divides = _OPERATORS[op], op == "/"
+
+    def method(a: "Number", other: Any) -> Any:
+        K = a.K
+        b = other if type(other) in (Number, Symbol) and other.K is K else K.lift(other)
+        if b is None:
+            return K.refuse(_NOT_RATIONAL.format(brief(other))) if is_sympy(other) else NotImplemented
+        K.operations += 1
+        if divides:
+            K.divide_by(b)
+        result = _allocate(Number)
+        result.K, result.value = K, apply(a.value, b.value)
+        result.term = Term(op, (a.term, b.term)) if K.tracing else UNTRACED
+        return result
+
+    return method
 
 
 class Generic:
@@ -53,12 +77,19 @@ class Generic:
     __abs__ = refusing("a symbol has no absolute value; for its square, write z * z.conjugate()")
     __lt__ = __le__ = __gt__ = __ge__ = refusing("symbols have no order, so a claim cannot compare them")
     __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = __divmod__ = __rdivmod__ = refusing(
-        "a symbol or an index has no // or %; carry a sign such as (-1)^k in the induction's state"
+        "a symbol or an index has no // or %; write / for an exact quotient, and carry a sign such as "
+        "(-1)^k in the induction's state"
     )
     __index__ = __rpow__ = refusing("this cannot be an exponent, a count or a subscript; use a whole number")
     __hash__ = refusing("a symbol or an index cannot be the key of a dict, a set or a cache; use p.sequence")
     numerator = denominator = property(refusing(f"a symbol is no fraction; {ONLY_ARITHMETIC}"))
+    bit_length = bit_count = is_integer = as_integer_ratio = numerator
     real = imag = property(refusing(NO_PARTS))
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """`isinstance` asks this before it says no, which lets `inspection` hear of the question."""
+        return type(self)
 
     def number(self) -> "Number | None":
         """Return this as a Number, if it is one."""
@@ -85,25 +116,9 @@ class Number(Generic):
     def _result(self, value: Element, op: str, *others: object) -> "Number":
         return Number(self.K, value, Term(op, (self.term, *others)) if self.K.tracing else UNTRACED)
 
-    def __add__(self, other: object) -> Any:
-        b = self.K.operand(other)
-        return NotImplemented if b is None else self._result(self.value + b.value, "+", b.term)
-
-    def __sub__(self, other: object) -> Any:
-        b = self.K.operand(other)
-        return NotImplemented if b is None else self._result(self.value - b.value, "-", b.term)
-
-    def __mul__(self, other: object) -> Any:
-        b = self.K.operand(other)
-        return NotImplemented if b is None else self._result(self.value * b.value, "*", b.term)
-
-    def __truediv__(self, other: object) -> Any:
-        if (b := self.K.operand(other)) is None:
-            return NotImplemented
-        self.K.divide_by(b)
-        return self._result(self.value / b.value, "/", b.term)
-
-    __radd__, __rmul__ = __add__, __mul__
+    __add__ = __radd__ = _arithmetic("+")
+    __mul__ = __rmul__ = _arithmetic("*")
+    __sub__, __truediv__ = _arithmetic("-"), _arithmetic("/")
 
     def __rsub__(self, other: object) -> Any:
         return (-self).__add__(other)
@@ -130,7 +145,7 @@ class Number(Generic):
 
     def __eq__(self, other: object) -> Any:
         if self.K.in_shortcut:
-            return bool(self.value == self.K.element(other).value)
+            return bool(self.value == (other if type(other) is Number else self.K.element(other)).value)
         if other is None or isinstance(other, str | tuple | list | np.ndarray):
             return NotImplemented
         return self.K.branch(self - self.K.element(other))
@@ -208,24 +223,18 @@ class Arithmetic(Field):
                 self.symbol(name.conjugate())
         return self.symbols[text]
 
-    def operand(self, other: object) -> Number | None:
-        """Count one operation, and return its other operand; or None if that is no number."""
-        number = other if type(other) is Number and other.K is self else self.lift(other)
-        self.operations += number is not None
-        return number
-
     def lift(self, value: Any) -> Number | None:
         """Return `value` as a Number, or None if it is not one number."""
+        if type(value) in (Number, Symbol) and value.K is self:
+            return cast(Number, value)
         if isinstance(value, Generic):
             self.require_own(value)
             return value.number()
-        if isinstance(value, numbers.Rational | fmpq):
-            number: Number = self.convert(scalar(value))
+        if type(value) is int or isinstance(value, numbers.Rational | fmpq):
+            number: Number = self.convert(fmpq(value) if type(value) is int else scalar(value))
             return number
         if isinstance(value, numbers.Number):
-            self.refuse(
-                f"{brief(value)} is not an exact rational; write an int or a Fraction, as in Fraction(1, 3)"
-            )
+            self.refuse(_NOT_RATIONAL.format(brief(value)))
         return None
 
     def require_own(self, value: Generic) -> None:
@@ -272,12 +281,11 @@ class Arithmetic(Field):
         finally:
             self.watching = before
 
-    @contextmanager
-    def shortcut(self) -> Iterator[None]:
-        """Let the library compare inside a `with` block, where a "no" leads to the general formula."""
+    def with_shortcuts(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a function of the library whose comparisons lead, on a "no", to the general formula."""
         before, self.in_shortcut = self.in_shortcut, True
         try:
-            yield
+            return function(*arguments)
         finally:
             self.in_shortcut = before
 
@@ -289,9 +297,12 @@ class Arithmetic(Field):
 
         def of(symbol: Symbol) -> Number:
             symbol.used = True
-            if symbol.given is not None:
-                return symbol.given.conjugate()
-            return self.symbol(symbol.name.conjugate())
+            if symbol.given is None:
+                return self.symbol(symbol.name.conjugate())
+            conjugate = symbol.given.conjugate()
+            if symbol.name.real and not self.vanishes(conjugate - symbol):
+                self.refuse(f"{symbol.name} is real, but is given a complex value; declare that real too")
+            return conjugate
 
         return self._recomputed(a, of, self._conjugated)
 
@@ -343,7 +354,7 @@ class Arithmetic(Field):
         if is_sympy(e) and e.is_Rational:
             return self.convert(scalar(e))
         if self.base.machine_form or str(e) not in self.symbols:
-            self.refuse(f"{brief(e)} is not an exact rational; write an int or a Fraction, or use p.symbol")
+            self.refuse(_NOT_RATIONAL.format(brief(e)))
         return self.symbols[str(e)]
 
     def export(self, a: Element) -> Scalar:
@@ -369,12 +380,10 @@ class Arithmetic(Field):
         return sizes.index(max(sizes)) if max(sizes) != 0 else -1
 
     def scale(self, out: Array, a: Element, v: Array) -> None:
-        with self.shortcut():
-            super().scale(out, a, v)
+        self.with_shortcuts(super().scale, out, a, v)
 
     def axpy(self, out: Array, a: Element, v: Array) -> None:
-        with self.shortcut():
-            super().axpy(out, a, v)
+        self.with_shortcuts(super().axpy, out, a, v)
 
     def product(self, A: Array, B: Array) -> Array:
         """Return the product of two matrices, for references: by `base`'s own fast routine, if possible."""

@@ -114,8 +114,8 @@ def named(K: Arithmetic, name: str, parameters: list[Any]) -> tuple[str, dict[st
 
     def letter(position: int) -> Callable[[Index], Any]:
         def at(k: Index) -> Any:
-            with K.shortcut():  # The library compares only to refuse a division by zero.
-                return TERMS[name](*parameters, k)[position]
+            # The library compares only to refuse a division by zero.
+            return K.with_shortcuts(TERMS[name], *parameters, k)[position]
 
         return at
 

@@ -92,6 +92,8 @@ class Block(Generic):
     def __mul__(self, factor: Any) -> Any:
         if isinstance(factor, np.ndarray):
             return NotImplemented
+        if isinstance(factor, Block):
+            self.K.refuse("multiply blocks with @; for arrays of blocks, write out each entry of the product")
         a = self.K.element(factor)
         return self.mapped(lambda c: c * a, Term("*", (a.term, self.term)))
 
@@ -106,9 +108,14 @@ class Block(Generic):
         return self.letters.block(other) @ self
 
     def __truediv__(self, divisor: Any) -> Any:
+        if isinstance(divisor, Block):
+            return divisor.__rtruediv__(self)
         return self * (self.K.one / self.K.element(divisor))
 
-    __rtruediv__ = refusing("to divide by a block, multiply by its .inverse()")
+    __rtruediv__ = refusing(
+        "to divide by a block, multiply by its .inverse(); if it is 1×1, first make it a number, "
+        "as in p.assume(v.T @ u, s)"
+    )
 
     def __neg__(self) -> "Block":
         return self.mapped(lambda c: -c, Term("neg", (self.term,)))
@@ -132,9 +139,15 @@ class Block(Generic):
         words = ((transposed(word), c) for word, c in self.words.items())
         return Block(self.letters, words, Term("T", (self.term,)))
 
+    def transpose(self, axes: None = None) -> "Block":
+        """`np.transpose` calls this. Without it, that would return the block as it is."""
+        return self.T
+
     def inverse(self) -> "Block":
         """Return the inverse. That there is one becomes a hypothesis of the claim."""
         return self.letters.inverse(self)
+
+    inv = inverse
 
     def mapped(self, change: Callable[[Number], Number], term: Term) -> "Block":
         return Block(self.letters, ((word, change(c)) for word, c in self.words.items()), term)
@@ -145,6 +158,10 @@ class Block(Generic):
             factor, letters = f"({c})" if " " in str(c) else str(c), self.letters.text(word)
             parts.append({"1": "", "-1": "-"}.get(factor, f"{factor}·") + letters if word else factor)
         return " + ".join(parts).replace("+ -", "- ") or "0"
+
+
+class Blocks(list[Block]):
+    """A list with a name of its own, by which we know the error when one is taken for a block."""
 
 
 def transposed(word: Word) -> Word:

@@ -131,7 +131,7 @@ def as_index(K: Arithmetic, i: Any) -> Index:
     if isinstance(i, Index):
         K.require_own(i)
         return i
-    if not isinstance(i, numbers.Integral):
+    if not isinstance(i, int | numbers.Integral):  # The first is the quicker test.
         K.refuse(f"an index is a whole number or a sum such as n - 2*k + 1, not {brief(repr(i))}")
     return Index(K, Affine(int(i)))
 

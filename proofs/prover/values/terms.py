@@ -4,6 +4,8 @@ from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from exactqsv.threads import cached_property
+
 
 @dataclass(eq=False)
 class Variable:
@@ -51,10 +53,12 @@ class Affine:
         return bound is not None and (rest + bound * c).never_negative()
 
     def __str__(self) -> str:
+        if not self.coefficients:
+            return str(self.constant)
         text = ""
         for variable, c in sorted(self.coefficients, key=lambda pair: pair[1] < 0):
             text += f"{'-' if c < 0 else '+'}{abs(c) if abs(c) > 1 else ''}{variable.name}"
-        if self.constant or not text:
+        if self.constant:
             text += f"{self.constant:+}"
         return text.removeprefix("+")
 
@@ -77,6 +81,10 @@ class Name:
         return any(index.coefficients for index in self.indices)
 
     def __str__(self) -> str:
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
         text = self.stem
         if self.indices:
             text += f"[{','.join(map(str, self.indices))}]"

@@ -14,7 +14,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from exactqsv.proofs.prover.outcomes import Unproved
-from exactqsv.proofs.prover.values.arithmetic import Arithmetic
+from exactqsv.proofs.prover.values.arithmetic import Arithmetic, Symbol
 from exactqsv.proofs.prover.values.polynomials import Factor
 from exactqsv.proofs.prover.values.terms import Affine, Name, Variable
 from exactqsv.threads import cached_property
@@ -23,13 +23,22 @@ Expression: TypeAlias = Any  # SymPy's. The entry a[k] is a(k), so that it follo
 
 
 class Ranges:
-    """The values that the variables take: within their bounds, and where a variable's limit is at least 0."""
+    """The values that the variables take: within their bounds, and where a variable's limit is at least 0.
+
+    The `recurring` entries get a value at every step, and so at another step too. Its index is a twin of k.
+    """
 
     def __init__(
-        self, K: Arithmetic, variables: Sequence[Variable], limits: Mapping[Variable, Affine]
+        self,
+        K: Arithmetic,
+        variables: Sequence[Variable],
+        limits: Mapping[Variable, Affine],
+        recurring: Sequence[tuple[Symbol, Variable]],
     ) -> None:
-        self.K, self.variables, self.limits = K, variables, limits
+        self.K, self.variables, self.limits, self.recurring = K, variables, limits, recurring
+        self.twins = {k: {sympy.Symbol(k.name): sympy.Symbol(f"{k.name}″")} for _, k in recurring}
         self.unknowns = [sympy.Symbol(variable.name) for variable in variables]  # the oldest first
+        self.unknowns += [twin for pair in self.twins.values() for twin in pair.values()]
         self.given = [s for s in K.symbols.values() if s.given is not None and s.name.indices]
 
     def zero_of(self, factor: Factor) -> str | None:
@@ -39,13 +48,40 @@ class Ranges:
             if all(symbol.name.stem != stem for symbol in self.given):
                 return None
         e = self._with_entries(factor)
-        # A limit also says that its induction takes a step, which is no help to a factor outside that step.
-        bounds = [limit for v, limit in self.limits.items() if e.has(sympy.Symbol(v.name))]
-        for v in self.variables:
-            bounds += [Affine.of(v) - v.least] if v.least is not None else []
-            bounds += [v.most - Affine.of(v)] if v.most is not None else []
-        conditions = self._search(e, list(map(_expression, bounds)), self._values)
+        conditions = self._search(e, self._bounds(e), self._values | self._twin_values)
         return None if conditions is None else " and ".join(conditions) or "every index"
+
+    def clash(self) -> str | None:
+        """Describe an entry that gets one value in a step, and another elsewhere; or return None."""
+        for (a, value), (b, other) in product(self._twin_values.items(), self._values.items()):
+            if a.func == b.func and len(a.args) == len(b.args):
+                solution = self._solution(sympy.expand(a.args[0] - b.args[0]))
+                if solution and _at(a, solution) == _at(b, solution):
+                    values = {_at(entry, solution): _at(v, solution) for entry, v in self._values.items()}
+                    differ = sympy.cancel(_at(value - other, solution).xreplace(values)) != 0
+                    if differ and _feasible([bound.xreplace(solution) for bound in self._bounds(b)]):
+                        return (
+                            f"{_at(b, solution)} is given two values, one of them by a step of an induction"
+                        )
+        return None
+
+    def _bounds(self, e: Expression) -> list[Expression]:
+        """Return linear forms that are at least 0 wherever `e` is used."""
+        bounds: list[Expression] = []
+        for v in self.variables:
+            ends = [Affine.of(v) - v.least] if v.least is not None else []
+            ends += [v.most - Affine.of(v)] if v.most is not None else []
+            limit = [self.limits[v]] if v in self.limits else []
+            # A limit also says that its induction takes a step, which is no help to a factor outside that.
+            bounds += map(_expression, ends + limit if e.has(sympy.Symbol(v.name)) else ends)
+            if v in self.twins:
+                bounds += [_expression(bound).xreplace(self.twins[v]) for bound in ends + limit]
+        return bounds
+
+    @cached_property
+    def _twin_values(self) -> dict[Expression, Expression]:
+        entries = ((_entry(symbol.name), self.twins[k]) for symbol, k in self.recurring)
+        return {entry.xreplace(twin): self._values[entry].xreplace(twin) for entry, twin in entries}
 
     @cached_property
     def _values(self) -> dict[Expression, Expression]:
@@ -101,7 +137,8 @@ class Ranges:
 
     def _has_one_sign(self, polynomial: Expression) -> bool:
         """Count each variable from its bound. Then it is enough that all coefficients have one sign."""
-        for v, unknown in zip(reversed(self.variables), reversed(self.unknowns), strict=True):
+        for v in reversed(self.variables):
+            unknown = sympy.Symbol(v.name)
             if v.least is not None:
                 polynomial = polynomial.xreplace({unknown: _expression(v.least) + unknown})
             elif v.most is not None:

@@ -8,6 +8,8 @@ import copy
 import functools
 import itertools
 import math
+import numbers
+import operator
 import random
 from fractions import Fraction
 
@@ -262,6 +264,89 @@ def blocks_are_compared(p):
     p.equal(A if A @ B == B @ A else B, B)
 
 
+@false("refuted")
+def numpy_transposes_a_block_to_itself(p):
+    [A] = p.blocks("A")
+    p.equal(np.transpose(A) * 1, A)
+
+
+@false("does not transpose each")
+def an_array_of_blocks_is_symmetric(p):
+    A, B = p.blocks("A B")
+    M = np.array([[A, B], [B, A]])
+    p.equal(M.T * 1, M)
+
+
+@false("does not transpose each")
+def numpy_transposes_an_array_of_blocks(p):
+    A, B = p.blocks("A B")
+    p.equal(np.transpose(np.array([[A, B], [B, A]])) * 1, [[A, B], [B, A]])
+
+
+@false("real or imaginary part", up_to=1)
+def the_real_part_is_asked_for_by_name(p, n):
+    z = p.array("z", 2)
+    p.equal(getattr(z * 1, "real"), z)  # noqa: B009
+
+
+@false("real or imaginary part", up_to=1)
+def the_imaginary_part_is_asked_for_by_name(p, n):
+    p.equal(operator.attrgetter("imag")(p.array("z", 2)), 0)
+
+
+# The text or the type of a value
+
+
+def through_a_variable(k):
+    text = f"step {k}"
+    print(text)
+    return int(text.endswith(str(LATE)))
+
+
+def matched(k):
+    match k:
+        case int():
+            return k // LATE
+    return 0
+
+
+dispatched = functools.singledispatch(lambda k: 0)
+dispatched.register(int, lambda k: k // LATE)
+
+for name, term, message in [
+    ("str", lambda k: int(str(k) == str(LATE)), "is its name"),
+    ("repr", lambda k: len(repr(k * 3 - 2 * k)) // 4, "is its name"),
+    ("an_f_string", lambda k: int(f"{k}" == f"{LATE}"), "is its name"),
+    ("a_format", lambda k: {"k5000": 1}.get("k%s" % k, 0), "is its name"),  # noqa: UP031
+    ("the_text_of_an_array", lambda k: str(np.array([k / 1])).count(str(LATE)), "is its name"),
+    ("a_variable", through_a_variable, "is its name"),
+    ("isinstance", lambda k: k // LATE if isinstance(k, int) else 0, "ask for its type"),
+    ("an_abstract_class", lambda k: k // LATE if isinstance(k, numbers.Integral) else 0, "ask for its type"),
+    ("type", lambda k: k // LATE if type(k) is int else 0, "ask for its type"),
+    ("isscalar", lambda k: k // LATE if np.isscalar(k) else 0, "ask for its type"),
+    ("a_pattern", matched, "ask for its type"),
+    ("a_dispatch", lambda k: dispatched(k), "ask for its type"),
+    ("hasattr", lambda k: k // LATE if hasattr(k, "bit_length") else 0, "is no fraction"),
+]:
+
+    def lemma(p, term=term):
+        stays_zero(p, lambda k, s: s + term(k))
+
+    lemma.__name__ = f"an_index_is_read_by_{name}"
+    false(message)(lemma)
+
+
+@false("is its name", up_to=2)
+def all_entries_are_distinct(p, n):
+    p.equal(len({str(a) for a in p.array("x", n)}), n)
+
+
+@false("ask for its type", up_to=1)
+def only_a_complex_is_conjugated(p, n):
+    z = p.symbol("z")
+    p.equal(z.conjugate() if isinstance(z, complex) else z + 0, z)
+
+
 # Guards that the function's own code swallows
 
 
@@ -363,8 +448,8 @@ def an_iterator(p):
 @false("outside the induction's state")
 def a_method_of_an_iterator_behind_a_cache(p):
     following = itertools.count().__next__
-    term = functools.cache(lambda text: following() // LATE)
-    stays_zero(p, lambda k, s: s + term(str(k)))
+    term = functools.cache(lambda key: following() // LATE)
+    stays_zero(p, lambda k, s: s + term(object()))
 
 
 @false("outside the induction's state")
@@ -462,7 +547,7 @@ def a_caught_division_hides_zero(p, n):
     p.equal(ratio, 1)
 
 
-@false(f"one entry at k = {LATE}")
+@false(rf"a\({LATE}\) is given two values")
 def a_hypothesis_of_the_step_contradicts_another(p):
     a = p.sequence("a")
     p.assume(a[LATE], 1)
@@ -517,9 +602,60 @@ def a_counter_that_the_invariant_leaves_free_vanishes(p):
     p.induction((LATE, 1), lambda k, s: (s[0] - 1, s[1] * s[0] / s[0]), lambda k, s: (s[1], 1))
 
 
-@false("divides by something that is zero by the index 501")
+@false("divides by something that is zero by the index 101")
 def a_state_that_the_invariant_leaves_free_vanishes(p):
-    p.induction((500 * 501, 1), lambda k, s: (s[0] - 2 * k, s[1] * s[0] / s[0]), lambda k, s: (s[1], 1))
+    p.induction((1, 0), lambda k, s: (2 * s[0], s[1] / (s[0] - 2**100)), lambda k, s: (s[1], 0))
+
+
+@false("zero at k = 1000001")
+def a_sum_vanishes_late(p):
+    p.induction((10**6 * (10**6 + 1), 0), lambda k, s: (s[0] - 2 * k, s[1] / s[0]), lambda k, s: (s[1], 0))
+
+
+@false(f"zero at k = -{LATE + 1}")
+def a_sum_of_a_counter_vanishes_going_down(p):
+    start = (math.comb(LATE, 2), 0, 0)
+    p.induction(start, lambda k, s: (s[0] - s[1], s[1] + 1, s[2] / s[0]), lambda k, s: (s[2], 0), down=True)
+
+
+@false(f"zero at k = {LATE}")
+def a_pivot_vanishes_where_the_invariant_says(p):
+    start = Fraction(LATE - 1, LATE)
+    p.induction(start, lambda k, d: 2 - 1 / d, lambda k, d: (d * (LATE - k), LATE - 1 - k))
+
+
+@false("is given two values")
+def two_steps_give_one_entry_two_values(p):
+    a = p.sequence("a")
+
+    def step(k, s):
+        p.assume([a[k], a[k + LATE]], [0, 1])
+        return s + a[k]
+
+    stays_zero(p, step)
+
+
+@false("to be nonzero, but that is zero")
+def a_later_step_makes_a_nonzero_entry_zero(p):
+    a = p.sequence("a")
+
+    def step(k, s):
+        p.assume(a[k], 0)
+        p.nonzero(a[2 * k + LATE])
+        return s + a[k]
+
+    stays_zero(p, step)
+
+
+@false("contradict")
+def two_steps_give_one_block_two_values(p):
+    [A] = p.blocks("A")
+
+    def step(k, s):
+        p.assume(A, k)
+        return s + A - k
+
+    p.induction(0 * A, step, lambda k, s: (s, 0))
 
 
 @false(f"zero at k = {LATE}")
@@ -638,11 +774,6 @@ def blocks_are_never_used(p):
 @false("neither p.induction nor p.index")
 def the_invariant_ignores_the_state(p):
     p.induction(0, lambda k, s: s + k, lambda k, s: (1 + 3, 4))
-
-
-@false("refuted")
-def the_text_of_an_index_is_read(p):
-    stays_zero(p, lambda k, s: s + len(str(k)) - 1)
 
 
 @false("refuted")

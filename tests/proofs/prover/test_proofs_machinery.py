@@ -1,6 +1,8 @@
 """The machinery proves what is true, refutes what is false, and refuses what proves nothing."""
 
+import gc
 import math
+import operator
 from fractions import Fraction
 from random import Random
 
@@ -116,6 +118,55 @@ def test_the_index_of_an_induction_is_independent_of_one_that_is_called_k():
         p.induction(0, lambda i, s: s + (a[i] - a[k]) * (i - 1) * (i - 2) * (i - 3), lambda i, s: (s, 0))
 
     assert judged(confused).verdict == "refuted"
+
+
+def test_a_state_may_be_a_dict():
+    def odd_numbers(p):
+        def step(k, s):
+            return {"sum": s["sum"] + s["next"], "next": s["next"] + 2}
+
+        p.induction({"next": 1, "sum": 0}, step, lambda k, s: [(s["sum"], k * k), (s["next"], 2 * k + 1)])
+
+    assert outcome(odd_numbers) == ("holds", "every n")
+
+
+def test_text_may_be_shown_and_a_container_may_be_recognised():
+    def counting(p):
+        log, n = [], p.index("n")
+
+        def step(k, s):
+            print("at", k, f"the state is {s!r}")
+            log.append(str(s))
+            assert isinstance(2, int), f"{k}"
+            return sum(s) if isinstance(s, tuple) else s + 1
+
+        p.induction(0, step, lambda k, s: (s, k))
+        label = "twice " + str(n)
+        p.equal(n + n, 2 * n, what=f"{label}, for {n}")
+
+    assert outcome(counting) == ("holds", "every n")
+
+
+def test_hypotheses_of_different_steps_may_agree():
+    def sums(p):
+        f = p.sequence("f")
+        p.assume([f[0], f[1], f[2], f[3]], [0, 1, 1, 2])
+
+        def step(k, s):
+            p.assume(f[k + 2], f[k + 1] + f[k])
+            return s + f[k]
+
+        p.induction(0, step, lambda k, s: (s, f[k + 2] - 1))
+
+    assert outcome(sums) == ("holds", "every n")
+
+
+def test_only_what_was_not_shown_is_listed_as_assumed():
+    def real_values(p):
+        Q, x = p.basis("legendre"), p.symbol("x", real=True)
+        p.induction(Q.start(), lambda k, s: Q.step(k, s, x), lambda k, s: (s, np.conj(s)))
+
+    assert judged(real_values).assumed == ("x is real",)
 
 
 def test_a_law_ties_consecutive_states():
@@ -277,6 +328,12 @@ def no_degree(p, n):
     p.equal(p.basis("three_term", alpha=0).values(2, 1)[1], 7)
 
 
+def real_and_not(p):
+    x, z = p.symbol("x", real=True), p.symbol("z")
+    p.assume(x, z)
+    x.conjugate()
+
+
 def invertible_zero(p):
     A, B = p.blocks("A B")
     p.assume(A @ B, 1)
@@ -310,6 +367,13 @@ def invertible_zero(p):
         (lambda p: p.sequence("a")[p.index("i") ** 2], {}, "an index is a whole number"),
         (lambda p: math.prod(p.blocks("A B")), {}, "multiply blocks with @"),
         (lambda p: p.basis("legendre", a=1), {}, "no parameter a"),
+        (lambda p: p.blocks("A").T, {}, "returns a list"),
+        (lambda p: np.linalg.inv(*p.blocks("A")), {}, r"write A.inverse\(\)"),
+        (lambda p: operator.truediv(*p.blocks("A, B")), {}, "first make it a number"),
+        (lambda p: p.symbol("x") * sympy.sqrt(5), {}, r"sqrt\(5\) is not an exact rational"),
+        (lambda p: p.assume(p.symbol("x") ** 2, 2), {}, "solve the hypothesis for a symbol"),
+        (lambda p: p.assume(x := p.symbol("x"), x * x), {}, "on x comes too late"),
+        (real_and_not, {}, "x is real, but is given a complex value"),
         (twice, {"up_to": 1}, "contradicts"),
         (zero_and_not, {"up_to": 1}, "x must not be zero"),
         (no_degree, {"up_to": 1}, "leading coefficient"),
@@ -348,6 +412,13 @@ def test_the_field_counts_each_operation():
     K.axpy(u, K.element(2), v)
     K.dot(u, v / u)
     assert K.operations == 6 + 3 + 5
+
+
+def test_the_collector_is_left_as_it_was():
+    before = gc.get_threshold()
+    with pytest.raises(ClaimError):
+        judged(lambda p: None)
+    assert gc.get_threshold() == before
 
 
 def test_progress_is_reported_once_for_each_claim():
