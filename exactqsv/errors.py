@@ -52,12 +52,12 @@ def choose(name: object, choices: Iterable[Name], what: str) -> Name:
     known = {fold(choice): choice for choice in choices}
     if fold(name) in known:
         return known[fold(name)]
-    likeliest = _likeliest(fold(name)[:80], list(known))
-    hint = f" Did you mean {known[likeliest]!r}?" if likeliest else ""
+    meant = likeliest(fold(name)[:80], list(known))
+    hint = f" Did you mean {known[meant]!r}?" if meant else ""
     raise InputError(f"unknown {what} {brief(name)!r}.{hint} Choose from: {', '.join(known.values())}")
 
 
-def _likeliest(typed: str, choices: list[str]) -> str | None:
+def likeliest(typed: str, choices: list[str]) -> str | None:
     """Prefer a choice that `typed` begins. Of choices that are as near, the earlier is the more usual."""
 
     def likeness(choice: str) -> float:
@@ -66,6 +66,15 @@ def _likeliest(typed: str, choices: list[str]) -> str | None:
     begun = [choice for choice in choices if len(typed) > 2 and choice.startswith(typed)]
     near = [choice for choice in choices if likeness(choice) >= 0.6]
     return begun[0] if begun else max(near, key=likeness, default=None)
+
+
+def no_attribute(owner: object, name: str, otherwise: str) -> AttributeError:
+    """Return the error for a `__getattr__`, with the public name that was likely meant, or other advice."""
+    if hasattr(type(owner), name):  # A property has failed, so let its own error be seen.
+        object.__getattribute__(owner, name)
+    meant = likeliest(name, [own for own in dir(type(owner)) if not own.startswith("_")])
+    advice = f"did you mean {meant!r}?" if meant else otherwise
+    return AttributeError(f"a {type(owner).__name__} has no attribute {name!r}; {advice}")
 
 
 def whole_number(value: object, what: str, least: int = 0) -> int:

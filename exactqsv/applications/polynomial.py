@@ -1,8 +1,7 @@
 """The polynomial that users hold."""
 
-import math
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from exactqsv.applications import evaluation, forms
 from exactqsv.applications.forms import Combination, Derivative, Form, Operation, Series
 from exactqsv.bases.basis import Basis, FieldSpec, as_basis, coefficient_tables, family_of
 from exactqsv.bases.named import monomial
-from exactqsv.errors import InputError, brief, whole_number
+from exactqsv.errors import InputError, brief, no_attribute, whole_number
 from exactqsv.fields.contract import Field
 from exactqsv.fields.selection import field_for
 from exactqsv.fields.widening import is_too_narrow, kept_or_widened, wider
@@ -197,6 +196,9 @@ class Polynomial:
     def __repr__(self) -> str:
         return f"polynomial in the basis {self.basis.name}, with the {self.coefficients!r}"
 
+    def __format__(self, spec: str) -> str:
+        return format(self.coefficients, spec) if spec else repr(self)
+
     def _repr_latex_(self) -> str | None:
         if self._form.size > _MOST_TERMS_SHOWN:
             return None
@@ -224,6 +226,11 @@ class Polynomial:
 
     def _sympy_(self) -> "sympy.Expr":
         return self.to_sympy()
+
+    if not TYPE_CHECKING:  # This only explains, so a type checker should go on refusing the name.
+
+        def __getattr__(self, name: str) -> NoReturn:
+            raise no_attribute(self, name, "to_numpy() or to_sympy() gives that library's polynomial")
 
     # A polynomial starts with its coefficients, or with a form and a field. Each gives the other.
 
@@ -364,10 +371,8 @@ def _same_basis(a: Basis, b: Basis, n: int) -> bool:
 
 def _warn_of_cancellation(K: Field, error: float, what: str, remedy: str) -> None:
     if accuracy.too_large(K, error):
-        digits = round(max(-error, 0) * math.log10(2))
-        left = f"only about {digits} correct digits" if digits else "no correct digit"
         accuracy.warn(
             f"{what} is a sum of terms that cancel, so rounding the coefficients to {K} leaves "
-            f"{left}; {remedy}, "
+            f"{accuracy.digits_left(error)}; {remedy}, "
             "or use a basis that suits these points, more precision or an exact field"
         )

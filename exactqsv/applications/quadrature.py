@@ -10,12 +10,14 @@ from flint import arb, fmpq
 
 from exactqsv.applications.forms import exponents_after_integrating
 from exactqsv.applications.lagrange import barycentric_weights, lagrange_rows, require_distinct
+from exactqsv.bases import node_families
 from exactqsv.bases.basis import Basis, FieldSpec, as_basis, coefficient_tables
 from exactqsv.bases.recurrences import three_term
 from exactqsv.bases.roots import Root, roots
 from exactqsv.engines.choice import job_for
 from exactqsv.errors import InputError, PrecisionError, SingularMatrixError, brief
 from exactqsv.fields.contract import Array, Field
+from exactqsv.matrices import accuracy
 from exactqsv.matrices.constructors import read_nodes, vandermonde
 from exactqsv.matrices.rounded import operations
 from exactqsv.matrices.rounded_once import (
@@ -57,13 +59,15 @@ def quadrature_weights(
 
     The integral is over `interval`, or from the least node to the greatest; `intervals` gives a row for each.
     For any other, give `moments`: the integrals of the first n polynomials of `basis`. The Gauss–Laguerre and
-    Gauss–Hermite nodes have their own weight function, unless one of these is given.
+    Gauss–Hermite nodes bring their own weight function, and Radau's their interval, unless one is given.
 
     >>> quadrature_weights([0, 1, 2], interval=(0, 2)).tolist()
     [1/3, 4/3, 1/3]
     >>> quadrature_weights(["1/3", 1], intervals=[(0, "1/3"), (0, 1)]).tolist()
     [[5/12, -1/12], [3/4, 1/4]]
     """
+    if isinstance(nodes, str) and ":" in nodes:
+        nodes = node_families.nodes(nodes)
     x = read_nodes(nodes)
     if interval is not None and intervals is not None:
         raise InputError("give one interval or many intervals, not both")
@@ -78,7 +82,16 @@ def quadrature_weights(
         return _over_intervals(x, ends, field, digits)
     if interval is None and (family := _unbounded_family(x)):
         return _gauss_rule(x, family, field, digits)
+    named = nodes if interval is None and isinstance(nodes, node_families.Nodes) else None
+    if named and named.family == "gauss-radau":
+        interval = named.interval
     weights: Result = _over_intervals(x, _one_interval(x, interval), field, digits)[0]
+    if named and named.family in ("gauss-legendre", "chebyshev"):  # Programs may rely on the span for these.
+        accuracy.warn(
+            f"these weights integrate from the least node to the greatest, but {named.family} nodes stop "
+            "short of their interval's ends; for the usual rule give the interval, as in interval=(-1, 1)",
+            UserWarning,
+        )
     return weights
 
 

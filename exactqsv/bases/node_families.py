@@ -2,10 +2,11 @@
 
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import acb, arb, ctx, fmpq, fmpz
@@ -202,6 +203,10 @@ FAMILIES = tuple(_FAMILIES)
 class Nodes(list[Scalar]):
     """A list of exact nodes, which NumPy reads as floats, so that a function can be sampled at them."""
 
+    def __init__(self, nodes: Iterable[Scalar], family: str | None = None, interval: Numbers | None = None):
+        super().__init__(nodes)
+        self.family, self.interval = family, interval
+
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         exact = np.fromiter(self, object, len(self))
         if dtype is None and is_asked_by_sympy():
@@ -219,6 +224,22 @@ class Nodes(list[Scalar]):
         """Our own functions read them as they are."""
         return table(list(self), "nodes")
 
+    if not TYPE_CHECKING:  # These only explain, so a type checker should go on refusing them.
+
+        def _refuse(self, other: object = None) -> Any:
+            if hasattr(other, "shape"):  # An array, a result or a SymPy matrix can do it.
+                return NotImplemented
+            raise TypeError("nodes are a list; use np.asarray(x) to compute in floats, or sympy.Matrix(x)")
+
+        def __add__(self, other: object) -> list[Scalar]:
+            return super().__add__(other) if isinstance(other, list) else self._refuse(other)
+
+        def __mul__(self, other: object) -> list[Scalar]:
+            return super().__mul__(other) if isinstance(other, Integral) else self._refuse(other)
+
+        __rmul__ = __mul__
+        __neg__ = __abs__ = __pow__ = __rpow__ = __sub__ = __rsub__ = __truediv__ = __rtruediv__ = _refuse
+
 
 @working("Making the nodes")
 def nodes(name: str, n: int | None = None, interval: Numbers | None = None, seed: int = 0) -> Nodes:
@@ -229,14 +250,15 @@ def nodes(name: str, n: int | None = None, interval: Numbers | None = None, seed
     "gauss-laguerre" and "gauss-hermite" increase on the half-line and on the line, and take no interval.
     """
     family, n, seed = _request(name, n, seed)
+    own = own_interval(family)
     if interval is None:
-        return Nodes(_FAMILIES[family](n, seed))
-    if (own := own_interval(family)) is None:
+        return Nodes(_FAMILIES[family](n, seed), family, own)
+    if own is None:
         raise InputError(f"the nodes of {family} belong to no finite interval; leave the interval out")
     a, b, real = _ends(interval)
     offset, factor = (a, b - a) if own == (0, 1) else ((a + b) / 2, (b - a) / 2)
     offset, factor = scalar(offset), scalar(factor)
-    return Nodes(_mapped(offset, factor, node, real) for node in _FAMILIES[family](n, seed))
+    return Nodes([_mapped(offset, factor, node, real) for node in _FAMILIES[family](n, seed)], family, (a, b))
 
 
 def own_interval(family: str) -> tuple[int, int] | None:

@@ -94,21 +94,26 @@ def underflow_reported(K: Field) -> Iterator[None]:
         ) from None
 
 
+def digits_left(error: float) -> str:
+    """Put log₂ of a relative error in words."""
+    if not error < -3:
+        return "no correct digit"
+    digits = round(-error * math.log10(2))
+    return f"only about {digits} correct digit{'' if digits == 1 else 's'}"
+
+
 def warn_of_loss(K: Field, what: str, error: float, method: str = "auto") -> None:
-    size = (
-        "no correct digit" if not error < -3 else f"only about {round(-error * math.log10(2))} correct digits"
-    )
     other = "method='auto', " if str(method).lower() != "auto" else ""
     warn(
-        f"{what} may have {size} in {K}; use {other}digits= for a certified result, more precision such as "
-        f"field='mp:{4 * (K.precision or 0)}', or an exact field"
+        f"{what} may have {digits_left(error)} in {K}; use {other}digits= for a certified result, more "
+        f"precision such as field='mp:{4 * (K.precision or 0)}', or an exact field"
     )
 
 
-def warn(message: str) -> None:
+def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
     """Warn, and blame the first caller outside this package and its decorators."""
     ours = str(Path(__file__).parents[1]), contextlib.__file__
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(ours):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

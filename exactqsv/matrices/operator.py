@@ -1,13 +1,12 @@
 """What every matrix that is never formed shares: products, its transpose, and a way to its entries."""
 
 from abc import ABC, abstractmethod
-from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from exactqsv.errors import InputError
+from exactqsv.errors import InputError, no_attribute
 from exactqsv.fields.contract import Array, Field
 from exactqsv.progress import working
 from exactqsv.results.entries import Entry
@@ -15,6 +14,13 @@ from exactqsv.results.result import Result, table_of
 from exactqsv.results.storage import Storage, only_row
 from exactqsv.scalars.intake import Table, all_real_rationals, table
 from exactqsv.threads import cached_property
+
+_ELSEWHERE = {
+    "solve": "lstsq() solves with a rectangular matrix",
+    "inverse": "pinv() inverts a rectangular matrix",
+    "lstsq": "it belongs to vandermonde(..., degree=d), and solve() to a square matrix",
+    "pinv": "it belongs to vandermonde(..., degree=d), and inverse() to a square matrix",
+}
 
 
 class Operator(ABC):
@@ -132,6 +138,9 @@ class Operator(ABC):
     def __table__(self) -> Table:
         return table_of(self.dense())
 
+    def __format__(self, spec: str) -> str:
+        return format(self.dense(), spec) if spec else repr(self)
+
     def _latex(self, printer: Any) -> Any:
         return printer._print(self.dense().to_sympy())
 
@@ -140,15 +149,9 @@ class Operator(ABC):
     if not TYPE_CHECKING:  # These only explain, so a type checker should go on refusing them.
 
         def __getattr__(self, name: str) -> NoReturn:
-            if hasattr(type(self), name):  # A property has failed, so let its own error be seen.
-                return object.__getattribute__(self, name)
-            meant = get_close_matches(
-                name, [own for own in dir(type(self)) if not own.startswith("_")], 1, 0.55
-            )
-            advice = f"did you mean {meant[0]!r}?" if meant else "dense() gives its entries"
-            if hasattr(Result, name):
-                advice = f"use dense().{name}"
-            raise AttributeError(f"a {type(self).__name__} has no attribute {name!r}; {advice}")
+            if hasattr(Result, name) and not hasattr(type(self), name):
+                raise AttributeError(f"a {type(self).__name__} has no attribute {name!r}; use dense().{name}")
+            raise no_attribute(self, name, _ELSEWHERE.get(name, "dense() gives its entries"))
 
         def __pow__(self, other: object) -> NoReturn:
             raise TypeError("a structured matrix has no powers; use inverse(), or @ for a product")

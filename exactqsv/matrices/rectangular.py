@@ -99,8 +99,13 @@ class RectangularMatrix(Operator):
         K = self._field_of_fit(digits, Size(f"{what} of a {m:,}×{n:,} matrix", 3 * m * n, m * n * n))
         return finished(K, computed(K, lambda W: pseudo_inverse(W, self._entries(W)), what), what, digits)
 
-    def cond(self, norm: Norm = 2) -> Entry:
+    @working("Finding the condition number")
+    def cond(self, norm: Norm = 2, *, digits: int | None = None) -> Entry:
         """Return ‖V‖·‖V⁺‖ in the norm 1, 2, "inf" or "fro". Exact fields round only the 2-norm."""
+        if digits is not None:
+            K = self._field_of_fit(digits, Size("the condition number", 1, self.shape[0]))
+            in_balls = RectangularMatrix(self._nodes, self.basis, self.degree, K).cond(norm)
+            return finished(K, np.array([in_balls], object), "the condition number", digits)[0]
         # The transpose has the same 2-norm, and a Gram matrix that is small.
         inverse = (lambda: self.pinv().T) if str(norm) == "2" else self.pinv
         return condition_number(SimpleNamespace(field=self.field, dense=self.dense, inverse=inverse), norm)

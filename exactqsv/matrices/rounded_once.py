@@ -217,6 +217,7 @@ def _batches(indices: Array, what: str) -> Iterator[Array]:
 
 
 def _whole_steps(bits: float) -> int:
+    """Round a working precision up, so that nearby ones share what a job has cached."""
     return _STEP * math.ceil(bits / _STEP)
 
 

@@ -147,7 +147,9 @@ def _rounded(K: Field, storage: Storage, dtype: Any) -> Array:
         divide = np.frompyfunc(lambda top, bottom: int(top) / int(bottom) + 0.0, 2, 1)
         with suppress(OverflowError):
             return np.concatenate([divide(*row).astype(float) for row in storage.fractions()])
-    values = (K.export(a) for a in storage[...].flat)
+    values = [K.export(a) for a in storage[...].flat]
+    if symbolic := next((v for v in values if getattr(v, "free_symbols", None)), None):
+        raise InputError(f"the entry {brief(symbolic)} has symbols; use subs() first, or to_sympy()")
     numbers = [
         np.nan if isinstance(v, arb | acb) and not v.is_finite() else to_machine(v, dtype, "float64")
         for v in values

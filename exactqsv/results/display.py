@@ -6,19 +6,20 @@ from functools import cache
 from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from exactqsv.errors import brief
 from exactqsv.fields.contract import Element, Field
 from exactqsv.results.storage import Storage
 from exactqsv.scalars.gaussian import latex_complex, parts
-from exactqsv.scalars.scalar import Scalar, arb_precision, is_rational, is_sympy
+from exactqsv.scalars.scalar import Scalar, arb_precision, ball_text, is_rational, is_sympy
 
 if TYPE_CHECKING:
     from exactqsv.results.typesetting import Typesetter
 
 EDGE = 5  # rows and columns kept at each end of a large matrix
 WIDTH = 44  # characters kept of a long number
+_DIGITS = 30  # shown of a long float or ball; a complex ball shares them among its parts
 _LONGEST_FORMULA = 1000  # characters of an expression that is still set as mathematics
 _GAP = "..."
 
@@ -110,13 +111,15 @@ def _entry(K: Field, a: Element, width: int) -> _Cell:
     if K.dtype is not object:
         return _Cell(str(a))
     value = K.export(a)
+    if isinstance(value, arb | acb):
+        return _Cell(brief(ball_text(value, _DIGITS if isinstance(value, arb) else _DIGITS // 2), 2 * width))
     if not is_rational(value):
         return _Cell(brief(value, 2 * width), value if _is_short_formula(value) else None)
     if K.precision is None and len(exact := str(value)) <= width:
         return _Cell(exact, value)
     if K.characteristic:
         return _Cell(brief(value, width))
-    digits = 12 if K.precision is None else min(30, math.ceil(K.precision * math.log10(2)))
+    digits = 12 if K.precision is None else min(_DIGITS, math.ceil(K.precision * math.log10(2)))
 
     def decimal(q: fmpq) -> str:
         with arb_precision(4 * digits + 32):

@@ -13,7 +13,7 @@ from exactqsv.scalars.formatting import formatted
 from exactqsv.scalars.gaussian import parts
 from exactqsv.scalars.intake import NotFiniteError, scalar
 from exactqsv.scalars.rounding import approximate, log2_magnitude
-from exactqsv.scalars.scalar import is_sympy, midpoint
+from exactqsv.scalars.scalar import ball_text, is_sympy, midpoint
 
 # The field decides: a Fraction, a Gaussian, an int, a float, an mpmath number, a ball or a SymPy expression.
 Entry: TypeAlias = Any
@@ -55,6 +55,9 @@ def _printable(base: Any) -> Any:
     class Printable(base):  # type: ignore[misc]
         __slots__ = ()
 
+        if issubclass(base, arb | acb):
+            __str__ = __repr__ = ball_text
+
         def __format__(self, spec: str) -> str:
             try:
                 value = scalar(self)
@@ -76,6 +79,7 @@ def _printable(base: Any) -> Any:
             return f"$\\displaystyle {self._latex()}$"
 
         def __reduce__(self) -> Any:
+            """Pickle as `base` does, since this class has no name that could be imported."""
             if isinstance(self, arb | acb):
                 return super().__reduce__()
             return object.__new__, (base,), self.__getstate__()

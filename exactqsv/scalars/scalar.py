@@ -10,11 +10,13 @@ Every number that a user gives becomes one of five kinds, so a field converts fr
 """
 
 import math
+import operator
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from numbers import Number
 from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx, fmpq, fmpz
@@ -48,8 +50,33 @@ def arb_precision(bits: int) -> Iterator[None]:
             ctx.prec = _outer_precisions.pop()
 
 
+def _in_sympy(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[[Any, Any], Any]:
+    """Return an operator of `Irrational`. An operand that is no number gets its own turn."""
+
+    def method(self: Any, other: Any) -> Any:
+        if not isinstance(other, Number | fmpq | Gaussian | Irrational):
+            return NotImplemented
+        a, b = self.expression(), to_sympy(other)
+        return operation(b, a) if reflected else operation(a, b)
+
+    return method
+
+
+def _ordering(relation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], bool]:
+    """Return a comparison of `Irrational`. Floats settle all but a near tie, which is left to SymPy."""
+
+    def method(self: Any, other: Any) -> bool:
+        a, b = float(self), float(other)
+        return bool(relation(self.expression(), to_sympy(other)) if math.isclose(a, b) else relation(a, b))
+
+    return method
+
+
 class Irrational(ABC):
-    """An exact constant that floating-point fields can round without loading SymPy. It pickles."""
+    """An exact constant that floating-point fields can round without loading SymPy. It pickles.
+
+    Users meet it as a node of a family. Their arithmetic with it gives SymPy expressions.
+    """
 
     real: bool = True
 
@@ -86,8 +113,24 @@ class Irrational(ABC):
             raise TypeError(f"{self} is not real; use complex()")
         return complex(self).real
 
+    def __format__(self, spec: str) -> str:
+        return format(float(self) if self.real else complex(self), spec) if spec else str(self)
+
     def _sympy_(self) -> Any:
         return self.expression()
+
+    def __neg__(self) -> Any:
+        return -self.expression()
+
+    def __abs__(self) -> Any:
+        return abs(self.expression())
+
+    __add__, __radd__ = _in_sympy(operator.add), _in_sympy(operator.add, reflected=True)
+    __sub__, __rsub__ = _in_sympy(operator.sub), _in_sympy(operator.sub, reflected=True)
+    __mul__, __rmul__ = _in_sympy(operator.mul), _in_sympy(operator.mul, reflected=True)
+    __truediv__, __rtruediv__ = _in_sympy(operator.truediv), _in_sympy(operator.truediv, reflected=True)
+    __pow__, __rpow__ = _in_sympy(operator.pow), _in_sympy(operator.pow, reflected=True)
+    __lt__, __le__, __gt__, __ge__ = map(_ordering, (operator.lt, operator.le, operator.gt, operator.ge))
 
 
 def seconds_in_one_extension(degree: float) -> float:
@@ -158,6 +201,12 @@ def dyadic(mantissa: Any, exponent: Any) -> fmpq:
 def midpoint(ball: Any) -> Scalar:
     """Return the centre of a finite real or complex ball, exactly."""
     return gaussian(dyadic(*ball.real.mid().man_exp()), dyadic(*ball.imag.mid().man_exp()))
+
+
+def ball_text(ball: Any, most_digits: int | None = None) -> str:
+    """Return a ball with its certain digits. FLINT would show only those of its global precision."""
+    digits = max(math.ceil(ball.bits() * math.log10(2)), ctx.dps)
+    return str(ball.str(min(digits, most_digits or digits)))
 
 
 def to_sympy(value: Scalar) -> Any:

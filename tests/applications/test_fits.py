@@ -4,6 +4,7 @@ import pickle
 import random
 from fractions import Fraction as F
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -180,3 +181,31 @@ def test_a_large_fit_keeps_the_coefficients_that_the_basis_makes_sensitive(offse
     x = np.tile(x, 27)  # The same minimiser, from enough points to be fitted in floats.
     found = qsv.fit(x + offset, function(x), 14).coefficients.to_numpy()
     assert np.abs(found - wanted).max() <= 1e-13 * np.abs(wanted).max()
+
+
+@pytest.mark.parametrize("norm", [1, 2, "fro"])
+def test_a_condition_number_to_many_digits(norm):
+    with mpmath.workdps(120):
+        A = mpmath.matrix([[x**k for k in range(4)] for x in range(2000, 2007)])
+        values = mpmath.svd_r(A, compute_uv=False)
+        wanted = max(values) / min(values)
+        if norm != 2:
+            wanted = mpmath.mnorm(A, norm) * mpmath.mnorm((A.T * A) ** -1 * A.T, norm)
+        found = qsv.vandermonde(range(2000, 2007), degree=3).cond(norm, digits=40)
+        assert abs(mpmath.mpf(found.str(45, radius=False)) / wanted - 1) < 1e-40
+
+
+def test_a_wrong_name_leads_to_the_right_one():
+    p, V = qsv.fit(range(6), Y, 3), qsv.vandermonde(range(6), degree=3)
+    for owner, name, advice in [
+        (p, "coef", "coefficients"),
+        (p, "deriv", "derivative"),
+        (p, "roots", "to_numpy"),
+        (V, "solve", "lstsq"),
+        (V, "inverse", "pinv"),
+        (qsv.vandermonde([0, 1]), "lstsq", "degree="),
+    ]:
+        with pytest.raises(AttributeError, match=advice):
+            getattr(owner, name)
+    assert f"{p:.2f}" == "[-0.04  1.69  -0.81  0.09]"
+    assert f"{V:.1f}".splitlines()[-1] == "[1.0  5.0  25.0  125.0]"

@@ -1,6 +1,7 @@
 """Weights are right entry by entry, one row or a whole matrix of them."""
 
 import math
+import pickle
 import random
 from fractions import Fraction as F
 
@@ -212,3 +213,13 @@ def test_a_large_graded_rule_is_still_right_entry_by_entry():
 def test_a_hopeless_job_is_refused_and_names_the_cheap_way(call):
     with pytest.raises(qsv.LimitError, match=r"--digits 20|less precision|Put numbers"):
         call()
+
+
+def test_a_gauss_rule_is_never_cut_short_in_silence():
+    root = sympy.sqrt(6)
+    radau = pickle.loads(pickle.dumps(qsv.nodes("gauss-radau:3", interval=(0, 1))))
+    assert qsv.quadrature_weights(radau) == [(16 - root) / 36, (16 + root) / 36, F(1, 9)]
+    assert qsv.quadrature_weights("gauss-radau:2") == [F(3, 2), F(1, 2)]
+    for x in ("gauss-legendre:2", qsv.nodes("chebyshev:2")):
+        with pytest.warns(UserWarning, match="from the least node to the greatest"):
+            assert qsv.quadrature_weights(x, field="float64").sum() < 1.5

@@ -190,3 +190,30 @@ def test_the_roots_of_a_recurrence_are_correctly_rounded(family, polynomial):
         with mpmath.workprec(800):
             half_ulp = mpmath.ldexp(1, mpmath.frexp(x)[1] - 501)
             assert polynomial(x - half_ulp) * polynomial(x + half_ulp) < 0
+
+
+@pytest.mark.parametrize("name", ["chebyshev:5", "gauss-radau:3", "gauss-hermite:3"])
+def test_a_function_can_be_sampled_node_by_node(name):
+    x = nodes(name)
+    t, near = x[0], np.asarray(x)[0]
+    for function in (
+        lambda t: 1 / (1 + 25 * t**2),
+        lambda t: abs(-t) - Fraction(1, 2) * t + t / 4,
+        lambda t: (3 - t) * (t - 0.5) + (t + t) * t + 2**t,
+    ):
+        assert float(function(t)) == pytest.approx(function(near), rel=1e-14)
+    assert t * t == sp.sympify(t) ** 2
+    assert f"{t:8.3f}" == f"{near:8.3f}"
+    assert (min(x), max(x)) == (x[0], x[-1])
+    assert t <= t
+    assert not t < t
+
+
+def test_the_nodes_as_a_whole_are_a_list():
+    x = nodes("chebyshev:3")
+    for function in (lambda x: x**2, lambda x: np.pi * x, lambda x: x + 1, lambda x: -x):
+        with pytest.raises(TypeError, match=r"np\.asarray"):
+            function(x)
+    assert 2 * x == x + x == [*x, *x]
+    assert (x - np.ones(3)).tolist() == (np.asarray(x) - 1).tolist()
+    assert (x * np.ones(3)).tolist() == np.asarray(x).tolist()

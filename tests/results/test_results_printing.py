@@ -95,3 +95,16 @@ def test_symbols_that_differ_look_different_in_a_notebook():
     assert len(set(nodes._repr_latex_().partition("matrix}")[2].partition(r"\end")[0].split(r" \\ "))) == 4
     assert "<mo>·</mo>" in qsv.vandermonde(["ab*c", 0]).nodes._repr_html_()
     assert "<b>" not in qsv.vandermonde([sympy.Function("<b>")(sympy.Symbol("t")), 1]).nodes._repr_html_()
+
+
+def test_a_ball_shows_the_digits_that_were_asked_for():
+    V = qsv.vandermonde([0, "sqrt(2)"])
+    digits = str(sympy.sqrt(2).n(60))
+    assert digits[:50] in str(V.det(digits=50)) == repr(V.det(digits=50))
+    assert digits[:29] in repr(V.solve([0, 2], digits=50))
+    assert digits[:50] in str(qsv.vandermonde([0, "sqrt(2)*i"]).det(digits=50))
+
+
+def test_symbols_have_no_floats():
+    with pytest.raises(qsv.InputError, match=r"subs\(\)"):
+        qsv.vandermonde([0, "a"]).inverse().to_numpy()

@@ -146,9 +146,11 @@ class Balanced:
         """Return A·v, or Aᵀ·v, for each v among `rows`."""
         inner, outer = (self.rows.T, self.columns) if transposed else (self.columns, self.rows.T)
         A_head, A_tail = (self.head, self.tail) if transposed else (self.head.T, self.tail.T)
-        v = rows * inner
+        v = rows * inner  # A is outer·(head + tail)·inner, with powers of two on both sides.
         v_head = head(v, powers_of_two(v, 1), self._bits)
-        return DoubleDouble((v_head @ A_head) * outer, ((v - v_head) @ A_head + v @ A_tail) * outer)
+        exact = v_head @ A_head
+        rest = (v - v_head) @ A_head + v @ A_tail
+        return DoubleDouble(exact * outer, rest * outer)
 
 
 def of(job: Job) -> Balanced:

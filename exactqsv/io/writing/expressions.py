@@ -71,6 +71,7 @@ class _Code(_Plain):
         self.language, self.words = language, _LANGUAGES[language]
 
     def _print(self, e: Any, **settings: Any) -> str:
+        """SymPy calls this for each part of an expression. What the language has no word for is refused."""
         if e in self.words.constants:
             return self.words.constants[e]
         if e.is_Rational:

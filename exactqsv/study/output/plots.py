@@ -277,6 +277,7 @@ def _map(scale: ErrorScale, axes: Axes, rows: list[Row]) -> None:
 
 
 def _colour_bar(scale: ErrorScale, figure: Figure, rows: list[Row]) -> None:
+    """Add the key to the maps of entrywise errors. On a tall figure it stays short, and stands at the top."""
     colours = ScalarMappable(Normalize(0, 1), _colours(scale))
     height = min(0.85, 3 / figure.get_figheight())
     bar = figure.colorbar(colours, ax=figure.axes, shrink=height, anchor=(0, 1 if height < 0.5 else 0.5))
