@@ -5,10 +5,11 @@ from typing import Any
 
 import click
 
+from exactqsv.bases.node_families import is_gauss_node
 from exactqsv.cli.options import FILES, Flags
 from exactqsv.cli.output import Output
 from exactqsv.cli.terminal import interruptible
-from exactqsv.errors import InputError
+from exactqsv.errors import InputError, LimitError
 from exactqsv.io.formats import Results
 from exactqsv.io.stored.problems import Problem
 from exactqsv.progress import working
@@ -35,3 +36,12 @@ def command(*parameters: click.Parameter) -> Callable[[Job], click.Command]:
 def require_plain_nodes(problem: Problem, what: str) -> None:
     if problem.G is not None or problem.multiplicities:
         raise InputError(f"{what} to plain nodes; remove G and B, or the multiplicities, from the problem")
+
+
+def require_few_gauss_nodes(problem: Problem, most: int, what: str, cheap_way: str) -> None:
+    """Such a job is quick enough in Python. It is the text of its result that is out of all proportion."""
+    if problem.field is None and (count := sum(map(is_gauss_node, problem.nodes))) > most:
+        raise LimitError(
+            f"the exact {what} for {count:,} irrational Gauss nodes are formulas that fill megabytes; "
+            f"use {cheap_way} or --field float64, or insist with --field symbolic"
+        )

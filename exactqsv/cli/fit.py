@@ -4,7 +4,6 @@ import math
 import os
 from pathlib import Path
 
-import click
 import numpy as np
 
 from exactqsv.applications import interpolation
@@ -12,12 +11,13 @@ from exactqsv.applications.evaluation import residuals, values_in_floats
 from exactqsv.applications.polynomial import exported, form_of
 from exactqsv.cli.commands import command, require_plain_nodes
 from exactqsv.cli.options import DIGITS, NODES, RHS, Flags, at_least, given, option, read_flags
+from exactqsv.cli.terminal import say
 from exactqsv.errors import InputError, choose
 from exactqsv.fields.contract import Array
 from exactqsv.io.atomic import replacing, require_writable
 from exactqsv.io.formats import Results
 from exactqsv.matrices.fitting.float_points import in_floats
-from exactqsv.progress import paused, working
+from exactqsv.progress import working
 from exactqsv.scalars.intake import vector
 
 _PICTURES = ("png", "svg", "pdf")
@@ -58,6 +58,11 @@ def fit(flags: Flags) -> Results:
         raise InputError(f"there are {p.rhs.shape[1]} columns of values; choose one with --rhs-column")
     x, y = vector(p.nodes, "nodes"), vector(p.rhs, "values")
     w = None if flags["weights"] is None else vector(given(flags, "weights").array(), "weights")
+    if w is not None and len(w.values) != len(x.values):
+        raise InputError(
+            f"--weights needs {len(x.values):,} numbers, one for each node, not {len(w.values):,}; "
+            "give a list, or a file of one column"
+        )
     polynomial = interpolation.fit(
         x, y, flags["degree"], p.basis, weights=w, field=p.field, digits=flags["digits"]
     )
@@ -69,12 +74,13 @@ def fit(flags: Flags) -> Results:
         if plot is not None:
             raise InputError("data with symbols cannot be drawn; remove --plot") from None
         return {"coefficients": coefficients}
-    with paused():
-        click.echo(_summary(r if w is None else r * in_floats(w.values), w is not None), err=True)
+    say(_summary(r if w is None else r * in_floats(w.values), w is not None))
     if plot is not None:
         nodes, values = in_floats(x.values), in_floats(y.values)
         if any(map(np.iscomplexobj, (nodes, values, r))):
             raise InputError("complex data cannot be drawn; remove --plot")
+        if not np.isfinite([nodes, values, r]).all():
+            raise InputError("data beyond the range of float64 cannot be drawn; remove --plot")
         t = np.linspace(nodes.min(), nodes.max(), _CURVE_POINTS)
         _draw(plot, (nodes, values, r), (t, values_in_floats(form, vector(t, "x"))), flags["degree"])
     return {"coefficients": coefficients}
@@ -89,7 +95,8 @@ def _require_picture(path: str, others: list[str | None]) -> None:
 
 def _summary(r: Array, weighted: bool) -> str:
     sizes = np.abs(r)
-    norm = math.hypot(*sizes.tolist())
+    if not math.isfinite(norm := math.hypot(*sizes.tolist())):
+        return "the residual is beyond the range of float64"
     return (
         f"{'weighted ' * weighted}residual at {len(r):,} points: norm {norm:.6g}, "
         f"root mean square {norm / math.sqrt(len(r)):.6g}, largest {sizes.max():.6g}"

@@ -1,12 +1,13 @@
 """The commands that compute: invert, solve, det, lu, cond and dense."""
 
-from exactqsv.cli.commands import command
+from exactqsv.cli.commands import command, require_few_gauss_nodes, require_plain_nodes
 from exactqsv.cli.options import (
     DIGITS,
     MATRIX,
     METHOD,
     RHS,
     Flags,
+    at_least,
     one_of,
     option,
     read_flags,
@@ -18,6 +19,8 @@ from exactqsv.matrices.constructors import vandermonde, vandermonde_like
 from exactqsv.matrices.structured import StructuredMatrix, determinant_of
 from exactqsv.progress import working
 from exactqsv.results.result import single
+
+_MOST_GAUSS_NODES = 30  # The text of the exact matrix grows as n⁵, and has 0.8 MB at n = 20.
 
 
 @working("Building the matrix")
@@ -120,7 +123,9 @@ def cond(flags: Flags) -> Results:
     return {"cond": single(_matrix(read_flags(flags)).cond(flags["norm"], digits=flags["digits"]))}
 
 
-@command(*MATRIX)
+@command(
+    *MATRIX, option("--degree", metavar="D", callback=at_least(0), help="Give D + 1 columns, as in a fit.")
+)
 def dense(flags: Flags) -> Results:
     """Write the matrix itself.
 
@@ -128,4 +133,9 @@ def dense(flags: Flags) -> Results:
     Example:
       exactqsv dense --nodes 0,1/2,1 --basis chebyshev_t
     """
-    return {"matrix": _matrix(read_flags(flags)).dense()}
+    p = read_flags(flags)
+    require_few_gauss_nodes(p, _MOST_GAUSS_NODES, "entries", "--field mp:100")
+    if flags["degree"] is None:
+        return {"matrix": _matrix(p).dense()}
+    require_plain_nodes(p, "--degree belongs")
+    return {"matrix": vandermonde(p.nodes, p.basis, p.field, degree=flags["degree"]).dense()}

@@ -13,8 +13,8 @@ from typing import Any, NoReturn
 
 import click
 
-from exactqsv.cli.terminal import in_any_code_page, show_warning
-from exactqsv.errors import Error, InputError, PrecisionError, SingularMatrixError, brief, choose
+from exactqsv.cli.terminal import in_any_code_page, say, show_warning
+from exactqsv.errors import Error, InputError, PrecisionError, SingularMatrixError, brief, choose, likeliest
 from exactqsv.limiting import DEFAULTS, limits
 
 # The module and the name of each subcommand. A module is imported only when its command is wanted.
@@ -25,6 +25,9 @@ COMMANDS = {
     "prove": ("prove", "command"),
     "study": ("study", "command"),
 }
+
+# Flags that people try, and what does their job where a command lacks them.
+_OTHER_WORDS = {"precision": "field", "digits": "field", "points": "nodes", "values": "rhs"}
 
 NO_ANSWER, BAD_INPUT = 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # what a shell reports for SIGINT and SIGPIPE
@@ -79,6 +82,8 @@ class _Program(click.Group):
                     return super().invoke(ctx)
                 finally:
                     sys.stdout.flush()
+        except click.NoSuchOption as error:
+            raise click.UsageError(error.message + _hint(error), error.ctx) from None
         except (SingularMatrixError, PrecisionError) as error:
             _stop(NO_ANSWER, str(error))
         except Error as error:
@@ -97,8 +102,17 @@ class _Program(click.Group):
             sys.exit(INTERRUPTED)
 
 
+def _hint(error: click.NoSuchOption) -> str:
+    """Click's own hint compares the dashes too, and so suggests --header for --degree."""
+    options = error.ctx.command.params if error.ctx else []
+    names = [name[2:] for option in options for name in option.opts if name.startswith("--")]
+    typed = error.option_name.lstrip("-").casefold()
+    meant = likeliest(typed, names) or likeliest(_OTHER_WORDS.get(typed, ""), names)
+    return f" Did you mean '--{meant}'?" if meant else ""
+
+
 def _stop(status: int, message: str) -> NoReturn:
-    click.echo(f"error: {message}", err=True)
+    say(f"error: {message}")
     sys.exit(status)
 
 

@@ -2,8 +2,10 @@
 
 import codecs
 import io
+import shutil
 import signal
 import sys
+import textwrap
 import threading
 import unicodedata
 from collections.abc import Iterator
@@ -14,13 +16,24 @@ import click
 from exactqsv.progress import paused
 
 _IN_ASCII = {"×": "x", "·": "*", "−": "-", "–": "-", "≈": "~", "≥": ">=", "≤": "<=", "…": "...", "‖": "||"}
-_IN_ASCII |= {"⁻": "^-", "ᵀ": "^T", "∞": "inf", "√": "sqrt"}
+_IN_ASCII |= {"⁻": "^-", "ᵀ": "^T", "∞": "inf", "√": "sqrt", "≠": "!="}
 
 
 def show_warning(message: Warning | str, *where: object, **more: object) -> None:
-    """Stand in for `warnings.showwarning`: one line, without the place in our source."""
+    """Stand in for `warnings.showwarning`: the message alone, without the place in our source."""
+    say(f"warning: {' '.join(str(message).split())}")
+
+
+def say(message: str) -> None:
+    """Write to standard error. A terminal would wrap a long line in the middle of a word or a number."""
+    if sys.stderr.isatty():
+        width = shutil.get_terminal_size().columns
+        wrapper = textwrap.TextWrapper(
+            width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        )
+        message = "\n".join(map(wrapper.fill, message.splitlines()))
     with paused():
-        click.echo(f"warning: {' '.join(str(message).split())}", err=True)
+        click.echo(message, err=True)
 
 
 @contextmanager

@@ -6,9 +6,9 @@ from typing import Any
 from exactqsv.applications.differentiation import derivative_weights
 from exactqsv.applications.quadrature import quadrature_weights
 from exactqsv.bases import node_families
-from exactqsv.cli.commands import command, require_plain_nodes
+from exactqsv.cli.commands import command, require_few_gauss_nodes, require_plain_nodes
 from exactqsv.cli.options import DIGITS, NODES, Flags, at_least, given, option, read_flags
-from exactqsv.errors import InputError, LimitError
+from exactqsv.errors import InputError
 from exactqsv.io.formats import Results
 from exactqsv.io.stored.problems import Problem, family_of
 
@@ -55,8 +55,8 @@ def weights(flags: Flags) -> Results:
     to_each_node = _means_the_nodes(flags["intervals"])
     p = read_flags(flags, wants_interval=to_each_node or not (differentiates or rule))
     require_plain_nodes(p, "weights belong")
-    if p.field is None and flags["digits"] is None:
-        _refuse_many_gauss_nodes(p)
+    if flags["digits"] is None:
+        require_few_gauss_nodes(p, _MOST_GAUSS_NODES, "weights", "--digits 20")
 
     common = {"field": p.field, "digits": flags["digits"]}
     if differentiates:
@@ -91,11 +91,3 @@ def _points(flags: Flags, p: Problem) -> Any:
         with suppress(InputError):
             return at.one()
     return at.array()
-
-
-def _refuse_many_gauss_nodes(p: Problem) -> None:
-    if (count := sum(map(node_families.is_gauss_node, p.nodes))) > _MOST_GAUSS_NODES:
-        raise LimitError(
-            f"the exact weights for {count:,} irrational Gauss nodes are formulas that fill megabytes; "
-            "use --digits 20 or --field float64, or insist with --field symbolic"
-        )

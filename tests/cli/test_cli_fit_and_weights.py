@@ -33,6 +33,18 @@ def test_a_file_of_two_columns_is_fitted_as_it_stands():
     assert run("fit --nodes - --degree 3", Path("data.csv").read_text()).stdout == result.stdout
 
 
+def test_a_table_that_is_piped_in_as_a_problem():
+    assert "--nodes -" in run("fit - --degree 3", Path("data.csv").read_text()).stderr
+
+
+def test_the_matrix_of_a_fit():
+    assert run("dense --nodes 2,2,3 --degree 1 --format csv").stdout.split() == ["1,2", "1,2", "1,3"]
+
+
+def test_a_study_has_the_flag_that_it_suggests():
+    assert run("study --nodes data.csv --column x --precisions 53 --methods dense").exit_code == 0
+
+
 def test_too_few_nodes_leave_no_one_answer():
     result = run("fit data.csv --degree 6")
     assert (result.exit_code, "lower the degree to 5" in result.stderr) == (1, True)
@@ -96,6 +108,13 @@ def test_weights(flags, expected):
         ("fit data.csv --degree 1 -o data.csv", "would be lost"),
         ("fit --nodes 0,1 --rhs a,b --degree 1 --plot a.png", "symbols"),
         ("fit --nodes 0,1 --rhs 1,2j --degree 1 --plot a.png", "complex"),
+        ("fit --nodes 0,1 --rhs 1,1e400 --degree 1 --plot a.png", "range of float64"),
+        ("fit wide.csv --column x --rhs-column y --weights w --degree 1", "file of one column"),
+        ("fit data.csv --deg 1", "Did you mean '--degree'?"),
+        ("fit data.csv --degree 1 --precision 9", "Did you mean '--field'?"),
+        ("dense --nodes 0,1 --digits 9", "Did you mean '--field'?"),
+        ("dense --nodes gauss-legendre:200", "--field float64"),
+        ("study --nodes data.csv", "--column"),
         ("weights --nodes 0,1 --intervals ends.csv -o ends.csv", "would be lost"),
         ("weights --nodes 0,1 --intervals 0,1 --degree 1", "--degree"),
         ("weights --nodes 0,1 --intervals 0,1 --moments 1,1", "--intervals"),

@@ -144,6 +144,13 @@ def test_a_table_fits_the_terminal_and_breaks_no_number():
     )
 
 
+def test_a_message_is_wrapped_between_its_words():
+    job = ["det", "--nodes", "gauss:4"]
+    shown, piped = left_on_screen(on_a_terminal(*job)), start(*job).communicate()[1].decode()
+    assert max(map(len, shown.splitlines())) <= 80 < len(piped)
+    assert shown.split() == piped.split()
+
+
 def test_a_studys_tables_fit_the_terminal():
     shown = on_a_terminal(
         "study",

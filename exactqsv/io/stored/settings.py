@@ -26,6 +26,8 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
         document = tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except tomllib.TOMLDecodeError as error:
         hint = 'Put quotes around text and fractions, as in "legendre" and "1/3"'
+        if path == "-":
+            hint += "; for a table on standard input, write --nodes -"
         raise InputError(f"{path} is not valid TOML: {error}. {hint}") from None
     except RecursionError:
         raise LimitError(f"{path} nests its brackets too deeply, past any nesting limit") from None
