@@ -23,7 +23,7 @@ from exactqsv.scalars.gaussian import parts
 
 Way = Literal["compiled", "interpreted", "fractions"]
 
-_STARTING = {"loaded": 0.0, "cached": 0.4, "cold": 3.0, "unavailable": float("inf")}
+_STARTING = {"loaded": 0.0, "cached": 0.4, "cold": 2.5, "unavailable": float("inf")}
 _LEAST_MODULAR = 1.5e-3  # what the multimodular engine takes for any job, its bound included
 # On a plain V with entries of up to so many bits, fractions beat rows of integers up to these sizes.
 _SHORT_ENTRIES = 1_000
@@ -126,9 +126,9 @@ def _seconds(job: Job, bits: float) -> _Seconds:
 
     if not real:
         return _Seconds(compiled, interpreted, alpha * n**2 * (2e-5 + 7e-9 * product))
-    # FLINT's inverse costs what 0.7·n vectors do. X and Y in fractions would also be slow to use afterwards.
-    dense_vectors = {"inverse": n, "compressed_inverse": max(vectors, n / 4)}.get(job.operation, vectors)
+    # For FLINT, each operation costs what solving for so many vectors does. X and Y count for more than
+    # their own, because in fractions they are slow to use afterwards.
+    alike = {"inverse": n, "det": n / 16, "solve": vectors, "compressed_inverse": max(vectors, n / 4)}
+    dense_vectors = max(min(alike[job.operation], 0.7 * n), 1)
     entries = 4e-7 * (alpha + 2) * n**2
-    return _Seconds(
-        compiled, interpreted, entries + 6e-10 * max(min(dense_vectors, 0.7 * n), 1) * n * product
-    )
+    return _Seconds(compiled, interpreted, entries + 6e-10 * dense_vectors * n * product)

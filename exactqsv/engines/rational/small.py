@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from itertools import chain
 
 import numpy as np
-from flint import fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from exactqsv.engines.contract import Engine, Job, Solver
 from exactqsv.engines.rational import costs
@@ -35,26 +35,27 @@ class Flint(Engine):
         if problem.plain and not problem.confluent:
             return _lagrange(problem)
         with _singular_reported():
-            return _entries(_transposed(job).inv()).T
+            return _entries(fmpq_mat(_dense(job).tolist()).inv())
 
     def solver(self, job: Job) -> Solver:
-        transposed_matrix = _transposed(job)
+        R, n = _dense(job), job.problem.n
 
         def solve(rows: Array, transposed: bool) -> Array:
             if not is_real(rows):
-                real, imaginary = np.frompyfunc(parts, 1, 2)(rows)
-                joined: Array = np.frompyfunc(gaussian, 2, 1)(
-                    solve(real, transposed), solve(imaginary, transposed)
-                )
+                real, imaginary = (solve(part, transposed) for part in np.frompyfunc(parts, 1, 2)(rows))
+                joined: Array = np.frompyfunc(gaussian, 2, 1)(real, imaginary)
                 return joined
-            A = transposed_matrix if transposed else transposed_matrix.transpose()
-            with _singular_reported():
-                return _entries(A.solve(fmpq_mat(rows.T.tolist()))).T
+            if not transposed:
+                return _solved(R, rows)
+            # FLINT gives each row one denominator. In Rᵀ that would collect those of all the nodes.
+            scales = np.array([fmpq(x.q ** (n - 1)) for x in job.problem.x])
+            solutions: Array = _solved(R.T * scales, rows) * scales
+            return solutions
 
         return solve
 
     def det(self, job: Job) -> Array:
-        return np.array([_transposed(job).det()])
+        return np.array([fmpq_mat(_dense(job).tolist()).det()])
 
 
 @contextmanager
@@ -65,9 +66,14 @@ def _singular_reported() -> Iterator[None]:
         raise singular() from None
 
 
-def _transposed(job: Job) -> fmpq_mat:
+def _dense(job: Job) -> Array:
     costs.count_loss(job)
-    return fmpq_mat(job.problem.transposed().work().tolist())
+    return job.problem.transposed().work().T
+
+
+def _solved(A: Array, rows: Array) -> Array:
+    with _singular_reported():
+        return _entries(fmpq_mat(A.tolist()).solve(fmpq_mat(rows.T.tolist()))).T
 
 
 def _entries(matrix: fmpq_mat) -> Array:
