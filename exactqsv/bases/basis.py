@@ -16,6 +16,7 @@ from exactqsv.errors import InputError, brief, choose, whole_number
 from exactqsv.fields.contract import Array, Field, first_zero
 from exactqsv.fields.selection import field_for
 from exactqsv.limiting import require, require_memory
+from exactqsv.progress import working
 from exactqsv.results.result import Result, as_table
 from exactqsv.scalars.given import Number
 from exactqsv.scalars.intake import Table, table
@@ -86,6 +87,7 @@ class Basis:
         with self._over(n, field) as r:
             return Result(r.K, r.transformation())
 
+    @working("Expanding the basis")
     def polynomials(
         self, n: int, x: "str | sympy.Symbol" = "x", field: FieldSpec = None
     ) -> "list[sympy.Expr]":
@@ -126,7 +128,7 @@ class Basis:
         require_memory(16 * n**2, f"a {n}×{n} matrix", "Choose a smaller n")
         tables = coefficient_tables(self, n)
         K = field_for(field, *tables, *others)
-        with K.arithmetic():
+        with working("Expanding the basis"), K.arithmetic():
             yield recurrence_over(self, K, tables)
 
 

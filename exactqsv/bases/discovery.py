@@ -16,6 +16,7 @@ from exactqsv.bases.rank import rank_factors, threshold
 from exactqsv.errors import InputError, brief
 from exactqsv.fields.contract import Array, Element, Field, first_zero
 from exactqsv.fields.selection import field_for
+from exactqsv.progress import working
 from exactqsv.scalars.containers import is_sequence, listed
 from exactqsv.scalars.given import Matrix, Number
 from exactqsv.scalars.intake import Table, table, vector
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     import sympy
 
 
+@working("Finding the recurrence")
 def general(
     tau: Coefficients,
     a: Matrix | Callable[[int, int], Number],
@@ -56,6 +58,7 @@ def general(
         return _realised("general", K, K.array(start.values)[0], K.array(taus.values), M, tolerance)
 
 
+@working("Finding the recurrence")
 def from_hessenberg(
     A: Matrix, *, q0: Number = 1, field: FieldSpec = None, tolerance: Number | None = None
 ) -> Basis:
@@ -86,6 +89,7 @@ def from_hessenberg(
         return _realised("from a Hessenberg matrix", K, K.array(start.values)[0], tau, M, tolerance)
 
 
+@working("Finding the recurrence")
 def from_polynomials(
     polynomials: Iterable[object],
     *,

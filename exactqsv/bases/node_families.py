@@ -88,6 +88,7 @@ class LegendreRoot(Irrational):
     def enclosure(self) -> Any:
         return self.sign * _legendre_root(self.n, self.k, self.derivative, ctx.prec)
 
+    @working("Making the nodes")
     def expression(self) -> Any:
         import sympy
 

@@ -11,7 +11,7 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 from exactqsv.bases.named import TERMS, Terms
 from exactqsv.errors import PrecisionError
 from exactqsv.limiting import require_work
-from exactqsv.progress import report
+from exactqsv.progress import report, working
 from exactqsv.scalars.scalar import Irrational, Scalar, arb_precision, seconds_in_a_tower, to_sympy
 
 # Radau's nodes are 1, and the roots of Jacobi's polynomial for the weight 1 − x.
@@ -42,6 +42,7 @@ class Root(Irrational):
             bits *= 2
         return _enclosures(self.family, self.n, bits)[self.k]
 
+    @working("Making the nodes")
     def expression(self) -> Any:
         import sympy
 

@@ -205,6 +205,7 @@ class StructuredMatrix(Operator):
         return job_for(self._problem, choose(operation, OPERATIONS, "operation"), method)
 
     @cached_property
+    @working("Reading the matrix")
     def _problem(self) -> Problem:
         return self._definition.over(self._spec)
 

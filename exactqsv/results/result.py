@@ -242,9 +242,11 @@ class Result:
 
     _pretty = _latex
 
+    @working("Writing")
     def __repr__(self) -> str:
         return display.text(self.field, self._storage)
 
+    @working("Writing")
     def __format__(self, spec: str) -> str:
         """Apply a format such as `.3f` to every entry."""
         if not spec:
@@ -252,9 +254,11 @@ class Result:
         cells = self._mapped(lambda a: formatted_entry(self.field, a, spec))
         return display.aligned(cells if len(self.shape) == 2 else [cells])
 
+    @working("Writing")
     def _repr_html_(self) -> str:
         return display.html(self.field, self._storage)
 
+    @working("Writing")
     def _repr_latex_(self) -> str:
         return display.latex(self.field, self._storage)
 

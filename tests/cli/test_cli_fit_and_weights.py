@@ -115,6 +115,7 @@ def test_weights(flags, expected):
         ("dense --nodes 0,1 --digits 9", "Did you mean '--field'?"),
         ("dense --nodes gauss-legendre:200", "--field float64"),
         ("study --nodes data.csv", "--column"),
+        ("det --nodes gauss-legendre:200000 --field float64", "work limit"),
         ("weights --nodes 0,1 --intervals ends.csv -o ends.csv", "would be lost"),
         ("weights --nodes 0,1 --intervals 0,1 --degree 1", "--degree"),
         ("weights --nodes 0,1 --intervals 0,1 --moments 1,1", "--intervals"),

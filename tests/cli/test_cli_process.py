@@ -165,6 +165,19 @@ def test_a_studys_tables_fit_the_terminal():
     assert "master polynomial" in shown
 
 
+@pytest.mark.parametrize(
+    ("job", "activity"),
+    [
+        ("qsv.bases.legendre().change_to('hermite', 3000)", "Expanding the basis"),
+        ("qsv.vandermonde('gauss-legendre:400').nodes", "Reading the matrix"),
+        ("qsv.vandermonde([f'x{k}' for k in range(16)]).inverse().tolist()", "Converting"),
+    ],
+)
+def test_a_long_call_in_python_says_what_it_is_doing(job, activity):
+    script = f"import exactqsv as qsv; {job}"
+    assert activity in on_a_terminal("-c", script, program=[sys.executable], until=activity)
+
+
 def test_one_long_call_that_holds_the_lock_is_shown():
     script = """
 import ctypes, warnings
