@@ -198,6 +198,9 @@ def small_truths(case, b):
             det = np.array([dense(R).det()])
             if all(a.is_finite() for a in inverse.flat) and is_tight(inverse) and is_tight(det):
                 found = {"solve": inverse.dot(balls(b)), "transposed": balls(b).dot(inverse)}
+                if not all(map(is_tight, found.values())):  # These products may cancel.
+                    bits *= 2
+                    continue
                 norms = (max(sum(abs(a) for a in column).mid() for column in A.T) for A in (R, inverse))
                 return R, found | {
                     "inverse": inverse,

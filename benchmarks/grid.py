@@ -107,10 +107,7 @@ def least_time(field, given, operation, turn):
 
 
 def accepts(engine, job):
-    """Two engines for floats say by `pays`, and not by `refusal`, which jobs they can do at all."""
-    return engine.refusal(job) is None and (
-        engine.name not in ("refined direct", "two-sided traub") or engine.pays(job)
-    )
+    return engine.refusal(job) is None
 
 
 def series(field, kind, operation):

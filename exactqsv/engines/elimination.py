@@ -21,6 +21,9 @@ from exactqsv.problem import Options, Problem
 from exactqsv.results.storage import Storage
 from exactqsv.runners.runner import Runner
 
+# Up to this size, choosing a shift costs more than eliminating balls does (`benchmarks/run.py grid`).
+_DENSE_BALLS_UP_TO = 16
+
 
 @dataclass(frozen=True)
 class Factored:
@@ -82,6 +85,11 @@ class Direct(_Elimination):
     def refusal(self, job: Job) -> str | None:
         return no_sylvester_form(job.problem)
 
+    def pays(self, job: Job) -> bool:
+        K = job.problem.K
+        few_balls = K.rigorous and K.precision is not None and job.problem.n <= _DENSE_BALLS_UP_TO
+        return not few_balls or job.operation == "compressed_inverse" or job.options.steered
+
     def factor(self, job: Job) -> Factored:
         _, shifted = sylvester_form(job.problem, job.options)
         return factor_sylvester(shifted, job.options)
@@ -103,7 +111,7 @@ class Direct(_Elimination):
 class Dense(_Elimination):
     name = "dense"
     operations = ("inverse", "solve", "det", "lu")
-    reason = "the matrix has no Sylvester form, so the elimination runs on its entries, in O(n³)"
+    reason = "the matrix has no Sylvester form, or is so small that the O(n³) elimination of its entries wins"
 
     def factor(self, job: Job) -> Factored:
         return factor_dense(job.problem, job.options)

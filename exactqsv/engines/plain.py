@@ -64,8 +64,10 @@ class TwoSided(PlainEngine):
     operations = ("inverse",)
     reason = "for the monomials in floating point, dividing from both ends cancels least"
 
-    def pays(self, job: Job) -> bool:
-        return not job.problem.K.rigorous and ordering.is_monomial(job.problem)
+    def refusal(self, job: Job) -> str | None:
+        problem = job.problem
+        suits = problem.plain and not problem.K.rigorous and ordering.is_monomial(problem)
+        return None if suits else "it is for the plain V of the monomials, in a field that rounds"
 
     def inverse(self, job: Job) -> Storage:
         return two_sided_inverse(job.problem, job.options)

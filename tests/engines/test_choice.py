@@ -66,8 +66,10 @@ gf:2^61-1  | like        | 4 200  | direct, direct, direct, direct, direct
 gf:2^127-1 | plain       | 8 1002 | product tree, product tree, differences, direct, product tree
 gf:11      | whole field | 11     | product tree, product tree, differences, dense, -
 gf:2^8     | whole field | 256    | product tree, product tree, differences, dense, -
-ball:64    | plain       | 4 200  | traub, bjorck-pereyra, differences, direct, direct
-ball:64    | like        | 4 200  | direct, direct, direct, direct, direct
+ball:64    | plain       | 4      | traub, bjorck-pereyra, differences, dense, direct
+ball:64    | plain       | 200    | traub, bjorck-pereyra, differences, direct, direct
+ball:64    | like        | 4 16   | dense, dense, dense, dense, direct
+ball:64    | like        | 18 200 | direct, direct, direct, direct, direct
 mp:100     | like        | 4 200  | direct, direct, direct, direct, direct
 float16    | monomial    | 4      | two-sided traub, bjorck-pereyra, differences, direct, direct
 float64    | plain       | 4 1000 | lapack, lapack, differences, direct, refined direct

@@ -24,8 +24,8 @@ class Refined(Direct):
     def __init__(self, residual_for: Callable[[Job], Residual]) -> None:
         self.residual_for = residual_for
 
-    def pays(self, job: Job) -> bool:
-        return job.problem.K.machine_form == "floats"
+    def refusal(self, job: Job) -> str | None:
+        return super().refusal(job) if job.problem.K.machine_form == "floats" else "it is for machine floats"
 
     def generators(self, shifted: Problem, factored: Factored) -> tuple[Array, Array]:
         X, Y = factored.generators()
