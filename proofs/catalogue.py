@@ -24,7 +24,7 @@ _MODULES = (
     *(f"paper.section_{number}" for number in range(1, 7)),
     *(f"library.{name}" for name in _LIBRARY),
 )
-_YOUNG_OBJECTS = 100_000  # between two runs of the garbage collector
+_YOUNG_OBJECTS = 20_000  # between two runs of the garbage collector
 
 
 @working("Proving")

@@ -142,6 +142,17 @@ class Hypotheses:
                     "change the range, or exclude those values of a p.index with p.nonzero"
                 )
 
+    def follows_recurrence(self, a: Number) -> bool:
+        """Return whether `a` has an entry that the steps compute from other entries, as they do a state."""
+
+        def stems(number: Number) -> set[str]:
+            names = (self.K.symbols[text].name for text in polynomials.symbols_in(number))
+            return {name.stem for name in names if name.varies}
+
+        given = {entry.name.stem for entry, _ in self._recurring}
+        computed = {entry.name.stem for entry, _ in self._recurring if stems(entry) & given}
+        return bool(computed and stems(a) & computed)
+
     def _ranges(self, limits: dict[Variable, Affine]) -> Ranges:
         return Ranges(self.K, self.variables, limits, self._recurring)
 

@@ -154,6 +154,8 @@ class Induction:
     def _review_divisors(self, record: InductionRecord) -> None:
         """A part of the state that sums a polynomial in k is a polynomial in k. The rest may be anything."""
         ledger, K, hypotheses = self.ledger, self.K, self.ledger.hypotheses
+        if any(map(hypotheses.follows_recurrence, [*K.divisors, *(h.value for h in hypotheses.nonzero)])):
+            self._assume_divisors()
         if not ledger.involves_state(*K.divisors, *(h.value for h in hypotheses.nonzero)):
             return
         values: dict[str, Number] = {}
@@ -166,10 +168,13 @@ class Induction:
             ledger.substitute(K.replacing(values))
         if ledger.involves_state(*K.divisors, *(h.value for h in hypotheses.nonzero)):
             self._follow_invariant(record)
-            ledger.divides_by_state = True
-            ledger.notes.append(
-                "that a divisor which depends on the state is never zero is assumed, not proved"
-            )
+            self._assume_divisors()
+
+    def _assume_divisors(self) -> None:
+        self.ledger.divides_by_state = True
+        self.ledger.notes.append(
+            "that a divisor which depends on the state is never zero is assumed, not proved"
+        )
 
     def _summed(self, term: Number, record: InductionRecord) -> Number | None:
         """Return the sum of a term over the steps before the generic one, if it is a polynomial in k."""

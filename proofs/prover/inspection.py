@@ -30,6 +30,7 @@ from types import (
 from typing import Any
 
 import numpy as np
+from sympy import SympifyError
 
 from exactqsv.bases.families import Recurrence
 from exactqsv.proofs.prover.outcomes import ClaimError
@@ -67,6 +68,8 @@ def unsupported(error: BaseException) -> str | None:
         return "np.linalg does not work on blocks; write A.inverse()"
     if isinstance(error, TypeError | AttributeError) and "'Blocks'" in str(error):
         return 'p.blocks returns a list; for one block, write [A] = p.blocks("A")'
+    if isinstance(error, SympifyError) and isinstance(error.expr, Generic):
+        return f"SymPy's functions do not take a claim's symbols; {ONLY_ARITHMETIC}"
     if not isinstance(error, TypeError | AttributeError) or not _ON_OUR_VALUES.search(str(error)):
         return None
     if "Rational instance" in str(error):
@@ -148,11 +151,15 @@ def watching(K: Arithmetic, home: str) -> Iterator[None]:
 
 def _unanswerable(code: CodeType, step: dis.Instruction) -> str | None:
     """Return why the user's code may not have this instruction, whose operand we would never hear of."""
-    by_name = step.opname == "LOAD_CONST" and {"getattr", "attrgetter"} & set(code.co_names)
-    if _reads_attribute(step, "real", "imag") or (by_name and step.argval in ("real", "imag")):
+    names = set(code.co_names)
+    if _reads_attribute(step, "real", "imag"):
         return NO_PARTS
-    takes_type = step.opname == "LOAD_GLOBAL" and step.argval == "type"
-    return NO_TYPE if takes_type and any(map(NUMBER_TYPES.fullmatch, code.co_names)) else None
+    if step.opname == "LOAD_CONST" and names & {"getattr", "attrgetter"}:
+        constants = step.argval if isinstance(step.argval, tuple) else [step.argval]
+        return NO_PARTS if "real" in constants or "imag" in constants else None
+    if step.opname == "LOAD_GLOBAL" and step.argval == "type":
+        return NO_TYPE if "__name__" in names or any(map(NUMBER_TYPES.fullmatch, names)) else None
+    return NO_TYPE if _reads_attribute(step, "dtype") and names & {"complex", "kind"} else None
 
 
 def _holds_blocks(array: object) -> bool:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -26,6 +27,7 @@ _CLASHES = (
     {"an array", "a sequence"},
     *({"an index", kind} for kind in ("a symbol", "an array", "a sequence")),
 )
+_name = lru_cache(maxsize=8192)(Name)  # Each run asks for the same ones, and for their text.
 
 
 class Proof:
@@ -257,7 +259,7 @@ class Proof:
         out = np.empty(shape, object)
         text = f"every entry of {stem} is nonzero" if at or shape else f"{stem} ≠ 0"
         for position in product(*map(range, out.shape)):
-            out[position] = symbol = self.K.symbol(Name(stem, at, position, self._real[stem]))
+            out[position] = symbol = self.K.symbol(_name(stem, at, position, self._real[stem]))
             if nonzero:
                 self._hypotheses.nonzero.append(Nonzero(symbol, str(symbol.name), text))
         return out[()]

@@ -20,10 +20,14 @@ NO_TYPE = (
     "type; remove the test, since arithmetic and .conjugate() work on all of them"
 )
 NUMBER_TYPES = re.compile(
-    r"\b(int|float|complex|Fraction|Integral|Rational|Real|Complex|Number|integer|number|isscalar)\b"
+    r"\b(int|float|complex|Fraction|Integral|Rational|Real|Complex|Number|integer|number)\b"
 )
 _BUILDS_TEXT = ("str", "repr", "ascii", "format", "join", "map")
 _SHOWS_TEXT = ("print", "equal")
+_PASSES_TEXT_ON = (
+    *(ast.Call, ast.keyword, ast.JoinedStr, ast.FormattedValue, ast.BinOp, ast.IfExp),
+    *(ast.Tuple, ast.List, ast.ListComp, ast.GeneratorExp),
+)
 
 
 class _Source:
@@ -59,8 +63,7 @@ class _Source:
             return all(self.only_shows(use, followed | names) for use in self._uses(names, parent))
         if isinstance(parent, ast.Call) and _called(parent) not in (*_BUILDS_TEXT, *_SHOWS_TEXT):
             return isinstance(self.parents[parent], ast.Expr | ast.Raise)
-        passes_it_on = ast.Call | ast.JoinedStr | ast.FormattedValue | ast.BinOp | ast.keyword
-        return isinstance(parent, passes_it_on) and self.only_shows(parent, followed)
+        return isinstance(parent, _PASSES_TEXT_ON) and self.only_shows(parent, followed)
 
     def _uses(self, names: set[str], scope: ast.AST) -> list[ast.Name]:
         while not isinstance(scope, ast.FunctionDef | ast.Module):
@@ -90,7 +93,7 @@ def acts_on_text(frame: FrameType) -> bool:
     """The frame has asked for the text of a value. Without its source, we trust code that shows any."""
     source = _source(frame)
     if (node := source.at(frame)) is None:
-        return not set(frame.f_code.co_names) & set(_SHOWS_TEXT)
+        return not set(frame.f_code.co_names) & {*_SHOWS_TEXT, "debug", "info"}
     return not source.only_shows(node)
 
 
@@ -98,6 +101,10 @@ def acts_on_type(frame: FrameType) -> bool:
     """The frame has asked for the class of a value. That is harmless unless it looks for a number's."""
     if (node := _source(frame).at(frame)) is None:
         names = frame.f_code.co_names
-        return "isinstance" in names and any(map(NUMBER_TYPES.fullmatch, names))
-    asks = isinstance(node, ast.MatchClass) or _called(node) in ("isinstance", "isscalar")
-    return asks and bool(NUMBER_TYPES.search(ast.unparse(node)))
+        return "isscalar" in names or ("isinstance" in names and any(map(NUMBER_TYPES.fullmatch, names)))
+    if isinstance(node, ast.Call) and _called(node) == "isinstance":
+        classes = ast.unparse(node.args[-1])  # or a variable that holds them
+        return bool(NUMBER_TYPES.search(str((frame.f_globals | frame.f_locals).get(classes, classes))))
+    if isinstance(node, ast.MatchClass):
+        return bool(NUMBER_TYPES.search(ast.unparse(node.cls)))
+    return _called(node) == "isscalar" or (isinstance(node, ast.Attribute) and node.attr == "__class__")

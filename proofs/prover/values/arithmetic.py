@@ -13,6 +13,7 @@ from typing import Any, NoReturn, Self, cast
 
 import numpy as np
 from flint import fmpq
+from sympy import SympifyError
 
 from exactqsv.errors import brief
 from exactqsv.fields.contract import Array, Element, Field
@@ -94,6 +95,10 @@ class Generic:
     def number(self) -> "Number | None":
         """Return this as a Number, if it is one."""
         return None
+
+    def _sympy_(self) -> NoReturn:
+        """This makes SymPy's numbers hand a product or a comparison over to us, and not try `float`."""
+        raise SympifyError(self)
 
     def __deepcopy__(self, memo: object = None) -> Self:
         return self  # It never changes, and a copy of its field would go unwatched.

@@ -15,6 +15,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import sympy
 
 from exactqsv.proofs import ClaimError, claim, prove
 
@@ -323,6 +324,10 @@ for name, term, message in [
     ("isinstance", lambda k: k // LATE if isinstance(k, int) else 0, "ask for its type"),
     ("an_abstract_class", lambda k: k // LATE if isinstance(k, numbers.Integral) else 0, "ask for its type"),
     ("type", lambda k: k // LATE if type(k) is int else 0, "ask for its type"),
+    ("a_named_class", lambda k, exact=(int, Fraction): k // LATE if isinstance(k, exact) else 0, "its type"),
+    ("its_class", lambda k: k // LATE if k.__class__ is int else 0, "ask for its type"),
+    ("the_name_of_its_type", lambda k: k // LATE if type(k).__name__ == "int" else 0, "ask for its type"),
+    ("sympy", lambda k: int(sympy.Integer(LATE) == k), "cannot be compared"),
     ("isscalar", lambda k: k // LATE if np.isscalar(k) else 0, "ask for its type"),
     ("a_pattern", matched, "ask for its type"),
     ("a_dispatch", lambda k: dispatched(k), "ask for its type"),
@@ -339,6 +344,12 @@ for name, term, message in [
 @false("is its name", up_to=2)
 def all_entries_are_distinct(p, n):
     p.equal(len({str(a) for a in p.array("x", n)}), n)
+
+
+@false("ask for its type", up_to=1)
+def only_a_complex_array_is_conjugated(p, n):
+    z = p.array("z", 2)
+    p.equal(z.conj() if z.dtype == complex else z + 0, z)
 
 
 @false("ask for its type", up_to=1)
@@ -605,6 +616,17 @@ def a_counter_that_the_invariant_leaves_free_vanishes(p):
 @false("divides by something that is zero by the index 101")
 def a_state_that_the_invariant_leaves_free_vanishes(p):
     p.induction((1, 0), lambda k, s: (2 * s[0], s[1] / (s[0] - 2**100)), lambda k, s: (s[1], 0))
+
+
+@false("divides by something that is zero by the index 100")
+def a_sequence_that_the_steps_define_vanishes(p):
+    a = p.sequence("a")
+
+    def step(k, s):
+        p.assume(a[k], a[k - 1] + 1)
+        return s / (a[k] - a[0] - 100)
+
+    stays_zero(p, step)
 
 
 @false("zero at k = 1000001")

@@ -120,6 +120,12 @@ def test_the_index_of_an_induction_is_independent_of_one_that_is_called_k():
     assert judged(confused).verdict == "refuted"
 
 
+def test_a_rational_of_sympys_may_stand_on_either_side():
+    half = sympy.Rational(1, 2)
+    found = outcome(lambda p: p.induction(0, lambda k, s: half + s, lambda k, s: (s * sympy.S.One, half * k)))
+    assert found == ("holds", "every n")
+
+
 def test_a_state_may_be_a_dict():
     def odd_numbers(p):
         def step(k, s):
@@ -136,12 +142,12 @@ def test_text_may_be_shown_and_a_container_may_be_recognised():
 
         def step(k, s):
             print("at", k, f"the state is {s!r}")
-            log.append(str(s))
+            log.append((k, str(s)))
             assert isinstance(2, int), f"{k}"
             return sum(s) if isinstance(s, tuple) else s + 1
 
         p.induction(0, step, lambda k, s: (s, k))
-        label = "twice " + str(n)
+        label = " + ".join(str(a) for a in (n, n))
         p.equal(n + n, 2 * n, what=f"{label}, for {n}")
 
     assert outcome(counting) == ("holds", "every n")
@@ -373,6 +379,7 @@ def invertible_zero(p):
         (lambda p: p.symbol("x") * sympy.sqrt(5), {}, r"sqrt\(5\) is not an exact rational"),
         (lambda p: p.assume(p.symbol("x") ** 2, 2), {}, "solve the hypothesis for a symbol"),
         (lambda p: p.assume(x := p.symbol("x"), x * x), {}, "on x comes too late"),
+        (lambda p: sympy.sin(p.symbol("x")), {}, "SymPy's functions|key of a dict"),
         (real_and_not, {}, "x is real, but is given a complex value"),
         (twice, {"up_to": 1}, "contradicts"),
         (zero_and_not, {"up_to": 1}, "x must not be zero"),
