@@ -15,6 +15,7 @@ from numpy.polynomial import chebyshev
 from reference import exact, random_case
 
 import exactqsv as qsv
+from exactqsv.matrices.rounded import operations
 from exactqsv.matrices.structured import determinant_of
 from exactqsv.scalars.scalar import arb_precision
 
@@ -155,6 +156,17 @@ def test_a_product_with_a_compressed_inverse_warns_if_it_cancels():
     assert error(inverse @ [1, 0, 0], np.asarray(V.solve([1, 0, 0], digits=20))) < 1e-8
     with pytest.warns(qsv.AccuracyWarning, match="cancels.*solve"):
         inverse @ [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    "n", [40, 90, 150, 230, *(pytest.param(n, marks=pytest.mark.slow) for n in (500, 1000))]
+)
+def test_a_well_conditioned_matrix_needs_no_more_bits(n, monkeypatch):
+    monkeypatch.setattr(operations, "settled", None)
+    x = chebyshev.chebpts1(n)
+    for basis in ("chebyshev_t", "legendre"):
+        V = qsv.vandermonde(x, basis)
+        assert error(V.inverse()[:, 3], np.asarray(V.solve(np.eye(n)[3]))) < 1e-12
 
 
 def test_small_answers_are_rounded_once_and_keep_their_zeros():

@@ -43,6 +43,9 @@ def _columns(problem: Problem) -> Columns:
         with given.K.arithmetic():
             return Columns(DoubleDouble.of(given.dense().T, dtype), np.zeros((n, n)))
     sweep, height = _Sweep(problem), max(1, _BLOCK // n)
+    if n <= height:
+        high, low, doubt = sweep.block(slice(0, n))
+        return Columns(DoubleDouble(high, low), doubt)
     high, low, doubt = np.empty((n, n), dtype), np.empty((n, n), dtype), np.empty((n, n))
     for first in range(0, n, height):
         ks = slice(first, min(first + height, n))

@@ -66,9 +66,14 @@ class OnEntries(Residual):
         self.gain = self.matrix.gain + BITS - (problem.K.precision or 0)
 
     def __call__(self, y: Array, b: Array, transposed: bool) -> Array:
-        L, dtype = field(f"mp:{SOURCE_BITS}"), self.problem.K.dtype
-        with L.arithmetic():
-            given = DoubleDouble.of(L.array(b) if b.dtype == object else b, np.result_type(dtype, float))
+        dtype = self.problem.K.dtype
+        word = np.result_type(dtype, float)
+        if b.dtype == object:
+            L = field(f"mp:{SOURCE_BITS}")
+            with L.arithmetic():
+                given = DoubleDouble.of(L.array(b), word)
+        else:
+            given = DoubleDouble.of(b, word)
         return (given + -self.matrix.times(y, transposed)).rounded().astype(dtype)
 
 

@@ -4,6 +4,7 @@ It holds only if the solver is near R⁻¹, which a probe shows: a fixed right-h
 """
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from exactqsv.engines.contract import Job, Solver
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
 from exactqsv.matrices.accuracy import is_finite, log_size, relative
+from exactqsv.threads import cached_property
 
 _GUARD, _SAMPLED_FROM, _SAMPLED_ROWS = 64, 128, 4
 _MOST_STEPS = 4  # of refinement; each gains at least a quarter of the bits
@@ -48,22 +50,26 @@ class Estimator:
         self.K, self.solve, self.transposed = job.problem.K, solve, transposed
         self.residual = residual_for(job)
         b = probe(job.problem.n)
-        y = solve(self.K.array(b), transposed)[...]
-        residuals, corrections = self._step(y, b)
-        self.defect = relative(self.K, residuals, self.K.array(b))
+        self._probed = solve(self.K.array(b), transposed)[...]
+        self.trusted = True
+        self._left = self._residuals(self._probed, b)
+        self.defect = relative(self.K, self._left, self.K.array(b))
         """How far R times the solver is from the identity."""
-        self.trusted = self.defect < -(self.K.precision or 0) / 4 and self.residual.gain > 0
-        self.error = self._error(y, corrections)
+        self.trusted &= self.defect < -(self.K.precision or 0) / 4 and self.residual.gain > 0
+
+    @cached_property
+    def error(self) -> float:
         """That of the probe's solution, which stands for that of the inverse."""
+        return self._error(self._probed, self._corrections(self._left))
 
     def judged(self, y: Array, b: Array) -> Answer:
         """Estimate the error of the solutions y, for a table's rows b."""
-        return Answer(self.K, y, self._error(y, self._step(y, b)[1]), self.trusted)
+        return Answer(self.K, y, self._error(y, self._corrections(self._residuals(y, b))), self.trusted)
 
     def refined(self, y: Array, b: Array) -> Answer:
         """Return better solutions, by iterative refinement."""
         for _ in range(_MOST_STEPS):
-            _, corrections = self._step(y, b)
+            corrections = self._corrections(self._residuals(y, b))
             error = self._error(y, corrections)
             if not (self.trusted and error < 0):
                 return Answer(self.K, y, error, self.trusted)
@@ -73,17 +79,21 @@ class Estimator:
                 break
         return Answer(self.K, y, error)
 
-    def _step(self, y: Array, b: Array) -> tuple[Array, Array]:
-        """Return the residuals and the corrections, or nan if they leave the field's range."""
-        try:
+    def _residuals(self, y: Array, b: Array) -> Array:
+        """Return b − R·y, or nan if that leaves the field's range."""
+        with suppress(InputError, OverflowError):
             if is_finite(self.K, y) and not any(_near_underflow(self.K, rows) for rows in (y, b)):
                 residuals = self.residual(y, b, self.transposed)
                 if not _vanished(self.K, y, residuals):
-                    return residuals, self.solve(residuals, self.transposed)[...]
-        except (InputError, OverflowError):
-            pass
+                    return residuals
         self.trusted = False
-        return _UNKNOWN, _UNKNOWN
+        return _UNKNOWN
+
+    def _corrections(self, residuals: Array) -> Array:
+        if residuals is _UNKNOWN:
+            return residuals
+        corrections: Array = self.solve(residuals, self.transposed)[...]
+        return corrections
 
     def _error(self, y: Array, corrections: Array) -> float:
         # A solver that returns too little makes its own error look small, but leaves most of b behind.

@@ -11,7 +11,7 @@ import numpy as np
 from exactqsv.engines.choice import engine_for, residual_for
 from exactqsv.engines.contract import Job, Solver
 from exactqsv.engines.generators import InverseGenerators
-from exactqsv.engines.rounded.residuals import OnEntries
+from exactqsv.engines.rounded.residuals import Compiled, OnEntries
 from exactqsv.engines.shifts import sylvester_form
 from exactqsv.errors import ZeroPivotError
 from exactqsv.fields.contract import Array, Field
@@ -40,6 +40,7 @@ from exactqsv.problem import Options
 SMALL = 32
 _TINY = 2.0**-16  # Beside the largest entry, one below this could be wrong after refinement.
 _MOST_TRIES = 4
+_MARGIN = 3  # bits by which a lucky probe may flatter an inverse
 _TYPICAL_DEFECT = 4  # bits by which the defect of a good inverse exceeds its error
 
 
@@ -101,8 +102,11 @@ def inverse(job: Job) -> Answer:
         if (defect := sampled_defect(job, A)) <= good_enough(K):
             return Answer(K, A[None], defect)
         estimator = Estimator(job, _multiplying_by(K, A))
-        worth_refining = n <= SMALL or estimator.defect - _TYPICAL_DEFECT > good_enough(K)
-        if mends(job) and estimator.trusted and worth_refining and isinstance(estimator.residual, OnEntries):
+        on_entries = isinstance(estimator.residual, OnEntries)
+        if isinstance(estimator.residual, Compiled) and not too_large(K, estimator.defect + _MARGIN):
+            return Answer(K, A[None], estimator.defect)  # That bounds the error, and saves a pass over A.
+        error = max(estimator.error, estimator.defect - _TYPICAL_DEFECT)
+        if mends(job) and estimator.trusted and on_entries and (n <= SMALL or error > good_enough(K)):
             columns = estimator.refined(A.T, np.eye(n))
             return _entry_by_entry(job, columns._replace(elements=columns.elements.T[None]))
         return Answer(K, A[None], estimator.error, estimator.trusted)
