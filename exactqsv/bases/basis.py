@@ -134,7 +134,16 @@ class Basis:
 
 def coefficient_tables(basis: Basis, n: int) -> list[Table]:
     """Return Q₀, and then each letter's values for k = 1 … n − 1."""
-    return [basis._q0, *basis._columns(n - 1)]
+    return [basis._q0, *(_kept_columns(basis, n) if _is_kept(basis, n) else basis._columns(n - 1))]
+
+
+def _is_kept(basis: Basis, n: int) -> bool:
+    return n <= _KEPT_UP_TO and _MADE.get(basis.name) is basis
+
+
+@lru_cache(maxsize=64)
+def _kept_columns(basis: Basis, n: int) -> Sequence[Table]:
+    return basis._columns(n - 1)
 
 
 def recurrence_over(basis: Basis, K: Field, tables: Sequence[Table]) -> Recurrence:
@@ -159,13 +168,15 @@ def recurrence_over(basis: Basis, K: Field, tables: Sequence[Table]) -> Recurren
 def with_normal_form(basis: Basis, K: Field, tables: Sequence[Table]) -> tuple[Recurrence, NormalForm]:
     """Like `recurrence_over`, with the normal form. Matrices may share the two, and never change them."""
     n = len(tables[-1].values) + 1
-    if K.machine_form == "rationals" and n <= _KEPT_UP_TO and _MADE.get(basis.name) is basis:
-        return _kept(basis, K, n)
+    short = K.machine_form == "rationals" or (K.repairable and (K.precision or 0) <= _KEPT_BITS)
+    if short and _is_kept(basis, n):
+        return _kept_forms(basis, K, K.dtype, n)
     return (r := recurrence_over(basis, K, tables)), r.normal_form()
 
 
 @lru_cache(maxsize=64)
-def _kept(basis: Basis, K: Field, n: int) -> tuple[Recurrence, NormalForm]:
+def _kept_forms(basis: Basis, K: Field, dtype: object, n: int) -> tuple[Recurrence, NormalForm]:
+    """The dtype tells complex machine floats from real ones, which have the same name."""
     return (r := recurrence_over(basis, K, coefficient_tables(basis, n))), r.normal_form()
 
 
@@ -212,10 +223,10 @@ def from_tables(name: str, family: type[Recurrence], tables: Sequence[Table], or
 
 NAMED: dict[str, Callable[..., Basis]] = {}
 
-# Making a basis and converting it take longer than inverting a small rational matrix does. So those that
-# need no parameters are kept, and up to this size their conversions are too (`benchmarks/run.py plain`).
+# Making a basis and converting it take longer than inverting a small matrix does. So those that need no
+# parameters are kept, and up to this size and precision their conversions are too.
 _MADE: dict[str, Basis] = {}
-_KEPT_UP_TO = 32
+_KEPT_UP_TO, _KEPT_BITS = 256, 128
 
 
 def as_basis(spec: Basis | str | Callable[[], Basis]) -> Basis:

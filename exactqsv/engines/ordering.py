@@ -63,10 +63,8 @@ def scales(K: Field, growth: Array) -> Array:
 def is_monomial(problem: Problem) -> bool:
     """Return whether a plain V has the entries Q₀·xᵢʲ."""
     K, (delta, _, T, _) = problem.K, problem.c
-    lower_terms = np.concatenate([T[1:, 0, 0], T[1:, 1:, 0].ravel()])  # θ, and β, which feeds G
-    return (
-        not problem.confluent and all(a == K.zero for a in lower_terms) and all(a == K.one for a in delta[1:])
-    )
+    leading, lower = list(delta[1:]), list(T[1:, :, 0].flat)  # The lower terms are θ, and β, which feeds G.
+    return not problem.confluent and leading == [K.one] * len(leading) and lower == [K.zero] * len(lower)
 
 
 def totally_positive_order(problem: Problem) -> Array | None:

@@ -33,8 +33,10 @@ class RationalField(Field):
         return super().array(values)
 
     def key(self, a: Element) -> Hashable:
-        re, im = parts(a)
-        return re.p, re.q, im.p, im.q  # FLINT hashes a rational slowly, as a Fraction.
+        """FLINT hashes a rational slowly, as a Fraction."""
+        if isinstance(a, Gaussian):
+            return (self.key(a.re), self.key(a.im)) if a.im else self.key(a.re)
+        return a.p, a.q
 
     def export(self, a: Element) -> Scalar:
         return gaussian(*parts(a)) if isinstance(a, Gaussian) else a

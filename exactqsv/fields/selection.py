@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 
 from flint import fmpq, fmpz
 
@@ -104,7 +105,7 @@ def _binary(name: str, options: list[str]) -> Field:
 
 
 FIELDS: dict[str, Maker] = {
-    "rational": without_options(RationalField),
+    "rational": without_options(cache(RationalField)),
     "symbolic": without_options(_symbolic),
     "gf": finite_field,
     "mp": _multiprecision,

@@ -59,7 +59,7 @@ class Definition:
     def coefficients(self) -> list[Table]:
         return coefficient_tables(self.basis, self.n)
 
-    @property
+    @cached_property
     def tables(self) -> list[Table]:
         return [self.nodes, *self.coefficients, *(self.generators or ()), *filter(None, [self.entries])]
 
@@ -179,8 +179,10 @@ def _longest(values: Array) -> int:
 
 
 def _repeated(K: Field, x: Array, infinite: int | None) -> tuple[int, int] | None:
-    finite = [j for j in range(len(x)) if j != infinite]
     keys = x.tolist() if x.dtype != object else list(map(K.key, x))
+    if len(set(keys) - {None}) == len(x):
+        return None
+    finite = [j for j in range(len(x)) if j != infinite]
     if not any(key is None for key in keys):
         first: dict[Any, int] = {}
         return next(((first[keys[j]], j) for j in finite if first.setdefault(keys[j], j) != j), None)

@@ -7,10 +7,12 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, overload
 
 import numpy as np
+from flint import fmpq_mat
 from numpy.typing import DTypeLike, NDArray
 
 from exactqsv.errors import InputError
 from exactqsv.fields.contract import Array, Field
+from exactqsv.fields.rational import is_real
 from exactqsv.fields.selection import field_for
 from exactqsv.fields.widening import wider
 from exactqsv.progress import report, working
@@ -194,9 +196,12 @@ class Result:
         self,
     ) -> "flint.fmpq_mat | flint.nmod_mat | flint.fmpz_mod_mat | flint.arb_mat | flint.acb_mat":
         """Return the FLINT matrix that suits the field. A vector is a column."""
-        if isinstance(self._storage, Unreduced) and (matrix := self._storage.as_flint_directly()) is not None:
+        storage, (height, width) = self._storage, (*self.shape, 1)[:2]
+        if isinstance(storage, Unreduced) and (matrix := storage.as_flint_directly()) is not None:
             return matrix
-        return conversion.flint_matrix(self.field, rows_of(self), (*self.shape, 1)[:2])
+        if self.field.machine_form == "rationals" and isinstance(storage, np.ndarray) and is_real(storage):
+            return fmpq_mat(height, width, storage.ravel().tolist())
+        return conversion.flint_matrix(self.field, rows_of(self), (height, width))
 
     @working("Converting")
     def to_sympy(self) -> "sympy.Matrix":

@@ -16,6 +16,8 @@ from exactqsv.scalars.scalar import is_sympy
 
 def is_sequence(data: object) -> bool:
     """Return whether `data` holds numbers, and is not one itself."""
+    if type(data) in (list, tuple):
+        return True
     if isinstance(data, np.ndarray):
         return data.ndim > 0
     if hasattr(type(data), "toarray") or _is_frame(data):

@@ -1,13 +1,17 @@
 """The node at infinity, as users write it. It is no scalar, so it is taken out before the nodes are read."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
+
+from flint import fmpq
 
 from exactqsv.errors import RepeatedNodesError
 from exactqsv.scalars.grammar import normalized
 from exactqsv.scalars.scalar import is_sympy
 
 _SPELLINGS = {"inf", "infinity", "oo", "zoo"}
+_FINITE_TYPES = {int, float, Fraction, fmpq}
 
 
 def spells_infinity(value: Any) -> bool:
@@ -27,7 +31,7 @@ def without_infinity(nodes: Any) -> tuple[Any, int | None]:
     holds_objects = getattr(getattr(nodes, "dtype", None), "kind", None) in ("O", "U")
     if not (isinstance(nodes, list | tuple) or holds_objects or getattr(nodes, "is_Matrix", False)):
         return nodes, None
-    if getattr(nodes, "ndim", 1) != 1 or set(map(type, nodes)) <= {int, float}:
+    if getattr(nodes, "ndim", 1) != 1 or set(map(type, nodes)) <= _FINITE_TYPES:
         return nodes, None
     places = [i for i, node in enumerate(nodes) if spells_infinity(node)]
     if not places:

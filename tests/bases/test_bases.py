@@ -168,3 +168,13 @@ def test_an_order_in_floating_point():
 def test_coefficients_come_back():
     found = bases.legendre().coefficients(4)
     assert (found["alpha"], found["q0"]) == ([1, Fraction(3, 2), Fraction(5, 3)], 1)
+
+
+@pytest.mark.parametrize("field", ["float64", "float32", "mp:100", "rational"])
+def test_a_kept_basis_serves_real_and_complex_matrices_in_turn(field):
+    real = np.cos(np.arange(0.5, 8) * np.pi / 8)
+    for x in (real, real + 0.25j, real, real[:-1]):
+        V, expected = qsv.vandermonde(x, "legendre", field), np.polynomial.legendre.legvander(x, len(x) - 1)
+        for method in ("auto", "direct", "traub", "bjorck-pereyra"):
+            inverse = V.inverse(method).to_numpy(x.dtype)
+            assert np.allclose(inverse @ expected, np.eye(len(x)), atol=1e-3)

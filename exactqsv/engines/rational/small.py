@@ -1,5 +1,6 @@
 """Small rational jobs go to FLINT, whose loops in C cost less than our steps in Python."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -9,7 +10,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from exactqsv.engines.contract import Engine, Job, Solver
 from exactqsv.engines.rational import costs
-from exactqsv.engines.rational.lagrange import basis_polynomials, expanded, has_monomials, in_monomials
+from exactqsv.engines.rational.lagrange import basis_polynomials, expanded, has_monomials
 from exactqsv.engines.rational.residues import singular
 from exactqsv.fields.contract import Array
 from exactqsv.fields.rational import is_real
@@ -82,10 +83,14 @@ def _entries(matrix: fmpq_mat) -> Array:
 
 def _lagrange(problem: Problem) -> Array:
     """Return V⁻¹, whose columns are the Lagrange polynomials."""
-    unreduced = in_monomials(problem.x)
-    inverse: Array = unreduced.columns * unreduced.integers
+    n, nodes = problem.n, problem.x.tolist()
+    factors = [fmpq_poly([-x, 1]) for x in nodes]
+    P = math.prod(factors[1:], start=factors[0])
+    quotients = [P // factor for factor in factors]
+    polynomials = [quotient / quotient(x) for quotient, x in zip(quotients, nodes, strict=True)]
     if has_monomials(problem):
-        return inverse
-    Q = basis_polynomials(problem.basis, problem.n - 1)
-    columns = (expanded(fmpq_poly(column), Q) for column in inverse.T.tolist())
-    return np.fromiter(chain.from_iterable(columns), object).reshape(inverse.shape).T
+        columns = [polynomial.coeffs() for polynomial in polynomials]
+    else:
+        Q = basis_polynomials(problem.basis, n - 1)
+        columns = [expanded(polynomial, Q) for polynomial in polynomials]
+    return np.fromiter(chain.from_iterable(columns), object, n * n).reshape(n, n).T

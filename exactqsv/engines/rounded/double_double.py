@@ -44,7 +44,8 @@ class DoubleDouble:
         """Knuth's two-sum finds what the sum of the high words loses."""
         high = self.high + other.high
         part = high - self.high
-        lost = (self.high - (high - part)) + (other.high - part)
+        lost = self.high - (high - part)
+        lost += other.high - part
         for low in (self.low, other.low):
             if low is not None:
                 lost += low
@@ -54,9 +55,10 @@ class DoubleDouble:
         """It is fastest with the smaller array on the left."""
         if self.low is None and _only_shifts(self.high):
             return DoubleDouble(self.high * other.high, None if other.low is None else self.high * other.low)
-        product = _exact_product(self.high.real, other.high)
+        halves = _halves(other.high)
+        product = _exact_product(self.high.real, other.high, halves)
         if self.high.dtype.kind == "c" and self.high.imag.any():
-            product += _exact_product(self.high.imag, 1j * other.high)
+            product += _exact_product(1j * self.high.imag, other.high, halves)
         assert product.low is not None
         if self.low is not None:
             product.low += self.low * other.high
@@ -83,16 +85,18 @@ def _only_shifts(a: Array) -> bool:
 
 def _halves(a: Array) -> tuple[Array, Array]:
     """Veltkamp's split, into two numbers of 26 bits."""
-    scaled = _SPLITTER * a
-    upper = scaled - (scaled - a)
+    upper = _SPLITTER * a
+    upper -= upper - a
     return upper, a - upper
 
 
-def _exact_product(real: Array, b: Array) -> DoubleDouble:
-    """Dekker's product."""
-    (a1, a2), (b1, b2) = _halves(real), _halves(b)
-    high = real * b
-    lost = a1 * b1 - high
+def _exact_product(a: Array, b: Array, halves_of_b: tuple[Array, Array]) -> DoubleDouble:
+    """Dekker's product, for an `a` that is real or imaginary."""
+    a = a.astype(np.result_type(a, b))  # NumPy would convert it again for each row of b.
+    (a1, a2), (b1, b2) = _halves(a), halves_of_b
+    high = a * b
+    lost = a1 * b1
+    lost -= high
     lost += a1 * b2
     lost += a2 * b1
     lost += a2 * b2
@@ -113,5 +117,6 @@ def spare_bits(n: int) -> int:
 def head(A: Array, bound: Array | float, bits: int) -> Array:
     """Round entries below `bound`, a power of two, to multiples of bound/2^bits."""
     offset = bound * 1.5 * 2.0 ** (BITS - 1 - bits) * (1 + 1j if A.dtype.kind == "c" else 1)
-    rounded: Array = (A + offset) - offset
+    rounded: Array = A + offset
+    rounded -= offset
     return rounded

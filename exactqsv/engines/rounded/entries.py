@@ -81,9 +81,11 @@ class _Sweep:
         self.state = self._run(ks, work, self.state)
         rough = states[1:, 0].copy()
 
-        before = [DoubleDouble(states[:-1, b].copy()) for b in range(width)]
-        for a in range(width):
-            terms = [self.T[ks, a, b, None] * before[b] for b in range(width) if self.T.high[ks, a, b].any()]
+        # For the monomials, all of the state but Q stays zero.
+        live = [b for b in range(width) if b == 0 or self.T.high[:, b].any()]
+        before = {b: DoubleDouble(states[:-1, b].copy()) for b in live}
+        for a in live:
+            terms = [self.T[ks, a, b, None] * before[b] for b in live if self.T.high[ks, a, b].any()]
             if a == 0:
                 terms.append(self.delta[ks, None] * self._times_x(before[0]))
             exact = reduce(add, terms) if terms else DoubleDouble(states[1:, a])
@@ -129,11 +131,11 @@ class Balanced:
         entries = found.entries.T
         self.high = entries.high
         self.columns = powers_of_two(entries.high, 0)
-        scaled = entries.high / self.columns
-        self.rows = powers_of_two(scaled, 1)
-        scales = 1 / self.rows / self.columns
-        self.scaled = scaled / self.rows
-        self._bits = spare_bits(max(scaled.shape))
+        self.scaled = entries.high / self.columns
+        self.rows = powers_of_two(self.scaled, 1)
+        self.scaled /= self.rows
+        scales = (1 / self.rows.T / self.columns.T).T  # laid out as the entries are
+        self._bits = spare_bits(max(self.scaled.shape))
         self.head = head(self.scaled, 1.0, self._bits)
         self.tail = self.scaled - self.head
         if entries.low is not None:

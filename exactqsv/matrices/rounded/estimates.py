@@ -118,6 +118,8 @@ def _near_underflow(K: Field, rows: Array) -> bool:
 
 def _vanished(K: Field, images: Array, rows: Array) -> bool:
     """Return whether a row that is not zero has an image that is. That may be all rounding, or underflow."""
+    if images.dtype != object and rows.dtype != object:
+        return bool((rows.any(axis=1) & ~images.any(axis=1)).any())
     return any(K.pivot(image) < 0 <= K.pivot(row) for image, row in zip(images, rows, strict=True))
 
 
