@@ -1,4 +1,4 @@
-"""Time against n for us and for the peers: the measured exponents, and the README's plot."""
+"""Time against n for us and for the peers: the measured exponents, and their plot."""
 
 from pathlib import Path
 

@@ -1,5 +1,6 @@
-"""Clocks, a memory gauge and the tables that the benchmarks print. The gauge needs Linux."""
+"""Clocks, a memory gauge and the tables that the benchmarks print. The gauge needs Linux and glibc."""
 
+import ctypes
 import gc
 import multiprocessing
 import os
@@ -80,6 +81,7 @@ def peak_memory(job):
         return 1024 * int(re.search(rf"{key}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
 
     gc.collect()
+    ctypes.CDLL(None).malloc_trim(0)  # Otherwise the job reuses freed pages, which the gauge would miss.
     Path("/proc/self/clear_refs").write_text("5")  # This resets the high-water mark.
     before = status("VmRSS")
     return job(), status("VmHWM") - before
